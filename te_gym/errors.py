@@ -1,0 +1,38 @@
+"""The errors that TE Gym raises on purpose. Each message is short and names its cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+__all__ = ["DownloadError", "InputError", "MissingExtraError", "SolverError", "TEGymError"]
+
+
+class TEGymError(Exception):
+    """Base of every error below."""
+
+
+class InputError(TEGymError, ValueError):
+    """An argument, an action or a file is not what it must be."""
+
+
+class DownloadError(TEGymError, OSError):
+    """A data file could not be fetched, or did not match its checksum."""
+
+
+class SolverError(TEGymError, RuntimeError):
+    """An optimum could not be proven, so there is no score."""
+
+
+class MissingExtraError(TEGymError, ImportError):
+    """A feature needs an optional dependency that is not installed."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name outside `known`, with the nearest valid name or the choices."""
+    choices = {choice.lower(): choice for choice in known}
+    if near := get_close_matches(str(name).lower(), choices, n=1):
+        hint = f"did you mean {choices[near[0]]!r}?"
+    elif len(choices) <= 12:
+        hint = "choose from " + ", ".join(choices.values())
+    else:
+        hint = "see `te-gym list`"
+    return InputError(f"unknown {kind} {name!r}; {hint}")

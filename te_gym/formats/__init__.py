@@ -1,0 +1,1 @@
+"""Readers for the formats of the catalogue's files, which reach them verified by checksum."""

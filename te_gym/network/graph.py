@@ -1,0 +1,105 @@
+"""A directed network with capacities."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from te_gym._arrays import Floats, Ints, amounts, floats, node_ids
+from te_gym._frozen import Frozen
+from te_gym.errors import InputError
+
+
+class Network(Frozen):
+    """Directed links between nodes 0..N-1. Links keep the order in which they are given.
+
+    Args:
+        src, dst: (E,) the ends of each link. Give both directions of a two-way link.
+        capacity: (E,) or one number for all links, in any unit. A link of capacity 0 is down.
+        weight: (E,) positive lengths that rank paths; 1 for each link by default.
+        names: a distinct name for each node; the node numbers by default.
+        positions: (N, 2) where to draw each node, as (x, y) or (longitude, latitude).
+    """
+
+    src: Ints
+    dst: Ints
+    capacity: Floats
+    weight: Floats
+    names: tuple[str, ...]
+    positions: Floats | None
+
+    def __init__(
+        self,
+        src: ArrayLike,
+        dst: ArrayLike,
+        capacity: ArrayLike,
+        weight: ArrayLike | None = None,
+        names: Iterable[object] | None = None,
+        *,
+        positions: ArrayLike | None = None,
+    ) -> None:
+        src, dst = node_ids(src, "src"), node_ids(dst, "dst")
+        _check_ends(src, dst)
+        capacity = _per_link(capacity, "capacity", len(src))
+        weight = _per_link(1.0 if weight is None else weight, "weight", len(src))
+        if not capacity.any():
+            raise InputError("every capacity is 0")
+        if not weight.all():
+            raise InputError(f"weight[{weight.argmin()}] is 0; weights must be positive")
+        labels = _labels(names, int(max(src.max(), dst.max())) + 1)
+        if positions is not None:
+            positions = floats(positions, "positions", (len(labels), 2))
+            if not np.isfinite(positions).all():
+                raise InputError("positions must be finite")
+        self._set(
+            src=src, dst=dst, capacity=capacity, weight=weight, names=labels, positions=positions
+        )
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.names)
+
+    @property
+    def num_links(self) -> int:
+        return len(self.src)
+
+    def __repr__(self) -> str:
+        return f"Network({self.num_nodes} nodes, {self.num_links} links)"
+
+
+def distances(network: Network, length: Floats) -> Floats:
+    """(N, N) shortest distances when links have `length`. A link of infinite length is absent."""
+    up = np.isfinite(length)
+    shape = (network.num_nodes, network.num_nodes)
+    return dijkstra(csr_array((length[up], (network.src[up], network.dst[up])), shape=shape))
+
+
+def _check_ends(src: Ints, dst: Ints) -> None:
+    if src.ndim != 1 or src.shape != dst.shape or not len(src):
+        raise InputError(
+            f"src and dst must list the same links, at least one; shapes {src.shape}, {dst.shape}"
+        )
+    if (src == dst).any():
+        link = int((src == dst).argmax())
+        raise InputError(f"link {link} joins node {src[link]} to itself")
+    (a, b), count = Counter(zip(src.tolist(), dst.tolist(), strict=True)).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"link {a}->{b} is given {count} times; add parallel links' capacities")
+
+
+def _per_link(values: ArrayLike, name: str, links: int) -> Floats:
+    array = floats(values, name)
+    return amounts(np.full(links, array) if array.ndim == 0 else array, name, (links,))
+
+
+def _labels(names: Iterable[object] | None, nodes: int) -> tuple[str, ...]:
+    labels = tuple(map(str, range(nodes) if names is None else names))
+    if len(labels) < nodes:
+        raise InputError(f"the links use {nodes} nodes, but there are {len(labels)} names")
+    name, count = Counter(labels).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} nodes are named {name!r}")
+    return labels

@@ -1,0 +1,75 @@
+"""From a choice of paths to a `PathSet`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, pairwise
+
+import numpy as np
+
+from te_gym._arrays import Ints, whole
+from te_gym.errors import InputError, unknown
+from te_gym.network.disjoint import disjoint_routes
+from te_gym.network.graph import Network
+from te_gym.network.paths import PathSet
+from te_gym.network.search import search_graph
+from te_gym.network.shortest import shortest_routes
+from te_gym.network.trie import Routes, build_trie
+
+GivenPaths = Mapping[tuple[int, int], Sequence[Sequence[int]]]
+SEARCHES = {"shortest": shortest_routes, "disjoint": disjoint_routes}
+
+
+def find_paths(network: Network, pairs: Ints, paths: str | GivenPaths, k: int) -> PathSet:
+    if isinstance(paths, Mapping):
+        given = _as_links(network, pairs, paths)
+        k = max(map(len, given))
+        routes = (_given_routes(given, rows, k) for rows in _by_destination(pairs))
+    elif isinstance(paths, str) and paths in SEARCHES:
+        search, graph, k = SEARCHES[paths], search_graph(network), whole(k, "k", 1)
+        routes = (
+            Routes(rows, *search(graph, pairs[rows, 0], int(pairs[rows[0], 1]), k))
+            for rows in _by_destination(pairs)
+        )
+    else:
+        raise unknown("kind of paths", paths, SEARCHES)
+    trie = build_trie(routes, len(pairs), k)
+    if not trie.head.any():
+        raise InputError("no pair has a path")
+    return PathSet(network, pairs, trie)
+
+
+def _by_destination(pairs: Ints) -> Iterator[Ints]:
+    order = np.argsort(pairs[:, 1], kind="stable")
+    yield from np.split(order, np.flatnonzero(np.diff(pairs[order, 1])) + 1)
+
+
+def _as_links(network: Network, pairs: Ints, paths: GivenPaths) -> list[list[list[int]]]:
+    """For each pair, its given paths as lists of links."""
+    ends = zip(network.src.tolist(), network.dst.tolist(), strict=True)
+    link_of = {hop: link for link, hop in enumerate(ends)}
+    row_of = {(src, dst): row for row, (src, dst) in enumerate(pairs.tolist())}
+    given: list[list[list[int]]] = [[] for _ in row_of]
+    for pair, options in paths.items():
+        if pair not in row_of:
+            raise InputError(f"paths are given for {pair!r}, which is not a pair of the scenario")
+        try:
+            walks = [list(option) for option in options]
+        except TypeError:
+            raise InputError(f"the paths of pair {pair} must be lists of nodes") from None
+        for nodes in walks:
+            if len(nodes) < 2 or (nodes[0], nodes[-1]) != pair:
+                raise InputError(f"path {nodes} does not run from {pair[0]} to {pair[1]}")
+            if len(set(nodes)) < len(nodes):
+                raise InputError(f"path {nodes} visits a node twice")
+            for a, b in pairwise(nodes):
+                if (a, b) not in link_of:
+                    raise InputError(f"path {nodes} needs a link {a}->{b}, and there is none")
+            given[row_of[pair]].append([link_of[hop] for hop in pairwise(nodes)])
+    return given
+
+
+def _given_routes(given: list[list[list[int]]], rows: Ints, k: int) -> Routes:
+    hops = np.zeros((len(rows), k), np.int64)
+    for i, row in enumerate(rows):
+        hops[i, : len(given[row])] = [len(path) for path in given[row]]
+    links = chain.from_iterable(path for row in rows for path in given[row])
+    return Routes(rows, hops, np.fromiter(links, np.int64))

@@ -1,0 +1,43 @@
+"""Public networks and their traffic, by name."""
+
+from te_gym.errors import unknown
+from te_gym.network import Network
+from te_gym.network.routing import GivenPaths
+from te_gym.scenarios import topologies
+from te_gym.scenarios.datasets import DATASETS, Dataset
+from te_gym.scenarios.download import Source, fetch
+from te_gym.scenarios.scenario import Scenario
+from te_gym.traffic import heavy_tailed
+
+
+def load_network(name: str) -> Network:
+    """A network from `te-gym list data`, downloaded at first use, or from topohub, offline.
+
+    Where the publisher gives no capacities, as in all of topohub, each edge has capacity 1.
+    """
+    dataset = find_dataset(name)
+    return dataset.read(*_contents(dataset.sources)) if dataset else topologies.read(name)
+
+
+def load_scenario(name: str, paths: str | GivenPaths = "shortest", k: int = 4) -> Scenario:
+    """The network `name` with its measured traffic, unscaled.
+
+    A network that has none gets the synthetic `traffic.heavy_tailed(network)`, and
+    `scenario.traffic.synthetic` is true. `paths` and `k` are as in `Scenario`.
+    """
+    network, dataset = load_network(name), find_dataset(name)
+    if dataset is None or dataset.trace is None:
+        return Scenario(network, heavy_tailed(network), paths, k)
+    traffic = dataset.trace.read(_contents(dataset.trace.sources), network.num_nodes)
+    return Scenario(network, traffic, paths, k, split_at=dataset.trace.split_at)
+
+
+def find_dataset(name: str) -> Dataset | None:
+    """The data set `name`, or None if `name` is a topohub topology."""
+    if isinstance(name, str) and (name in DATASETS or name in topologies.names()):
+        return DATASETS.get(name)
+    raise unknown("network", name, [*DATASETS, *topologies.names()])
+
+
+def _contents(sources: tuple[Source, ...]) -> list[bytes]:
+    return [content for source in sources for content in fetch(source)]

@@ -1,0 +1,156 @@
+"""A network, its paths, and its traffic and failures over time."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from te_gym._arrays import Floats, Ints, node_ids, whole
+from te_gym._frozen import Frozen
+from te_gym.errors import InputError, unknown
+from te_gym.network import Failures, Network, PathSet
+from te_gym.network.routing import GivenPaths, find_paths
+from te_gym.traffic.series import Traffic, as_traffic, first_steps
+
+
+class Scenario(Frozen):
+    """Everything that an environment plays out. It is immutable, so copying it is free.
+
+    Args:
+        network: the links and their full capacities.
+        traffic: a (T, N, N) array in the unit of the capacities, or a `Traffic`. Diagonals are
+            dropped.
+        paths: "shortest" for the `k` shortest simple paths by weight; "disjoint" for up to `k`
+            link-disjoint paths of least total weight; or a dict from `(src, dst)` to lists of
+            nodes, whose longest entry then sets K. Found paths come shortest first.
+        k: the most paths that a pair gets.
+        pairs: (D, 2) the pairs to route; every ordered pair by default, row by row.
+        failures: the links that lose capacity at each step; none by default.
+        split_at: the first validation step and the first test step; 70% and 80% of T by default.
+
+    Attributes:
+        unit: the mean link capacity. Observations are in this unit.
+    """
+
+    network: Network
+    traffic: Traffic
+    pairs: Ints
+    paths: PathSet
+    failures: Failures | None
+    split_at: tuple[int, int]
+    unit: float
+
+    def __init__(
+        self,
+        network: Network,
+        traffic: Traffic | ArrayLike,
+        paths: str | GivenPaths = "shortest",
+        k: int = 4,
+        *,
+        pairs: ArrayLike | None = None,
+        failures: Failures | None = None,
+        split_at: tuple[int, int] | None = None,
+    ) -> None:
+        if not isinstance(network, Network):
+            raise InputError(f"network must be a Network, not {type(network).__name__}")
+        series, chosen = _series(traffic, network), _pairs(pairs, network.num_nodes)
+        self._set(
+            network=network,
+            traffic=series,
+            pairs=chosen,
+            failures=_failures(failures, network),
+            split_at=_boundaries(split_at, len(series)),
+            unit=float(network.capacity.mean()),
+            paths=find_paths(network, chosen, paths, k),
+        )
+
+    def __len__(self) -> int:
+        return len(self.traffic)
+
+    def demand(self, step: int) -> Floats:
+        """(D,) each pair's demand at `step`."""
+        return self.traffic[step][self.pairs[:, 0], self.pairs[:, 1]]
+
+    def capacity(self, step: int) -> Floats:
+        """(E,) each link's capacity at `step`, after failures."""
+        step = whole(step, "step", 0, len(self) - 1)
+        if self.failures is None:
+            return self.network.capacity.copy()
+        return self.failures.capacity(self.network, step)
+
+    def steps(self, split: str) -> range:
+        """The steps of "train", "validation", "test" or "all"."""
+        validation, test = self.split_at
+        splits = {
+            "train": range(validation),
+            "validation": range(validation, test),
+            "test": range(test, len(self)),
+            "all": range(len(self)),
+        }
+        if not isinstance(split, str) or split not in splits:
+            raise unknown("split", split, splits)
+        return splits[split]
+
+    def with_traffic(self, traffic: Traffic | ArrayLike) -> Self:
+        """The same network and paths under other traffic. An equally long one keeps the splits."""
+        series = _series(traffic, self.network)
+        split_at = self.split_at if len(series) == len(self) else _boundaries(None, len(series))
+        return self._replace(traffic=series, split_at=split_at)
+
+    def with_failures(self, failures: Failures | None) -> Self:
+        """The same network, paths and traffic under other failures."""
+        return self._replace(failures=_failures(failures, self.network))
+
+    def without_test(self) -> Self:
+        """The scenario up to its test split: all that a method may be built from."""
+        return self._replace(traffic=first_steps(self.traffic, self.split_at[1]))
+
+    def __repr__(self) -> str:
+        return f"Scenario({self.network}, {self.traffic}, {self.paths})"
+
+
+def spread(steps: range, count: int) -> range:
+    """At most `count` of `steps`, evenly spaced."""
+    return steps[:: max(1, -(-len(steps) // count))]
+
+
+def _series(traffic: Traffic | ArrayLike, network: Network) -> Traffic:
+    series = as_traffic(traffic)
+    if series.num_nodes != network.num_nodes:
+        raise InputError(
+            f"the traffic is for {series.num_nodes} nodes, but the network has {network.num_nodes}"
+        )
+    return series
+
+
+def _pairs(pairs: ArrayLike | None, nodes: int) -> Ints:
+    if pairs is None:
+        return np.ascontiguousarray(np.argwhere(~np.eye(nodes, dtype=bool)))
+    chosen = node_ids(pairs, "pairs")
+    if chosen.ndim != 2 or chosen.shape[1] != 2 or not len(chosen):
+        raise InputError(f"pairs has shape {chosen.shape}; expected (D, 2)")
+    if chosen.max() >= nodes:
+        raise InputError(f"pairs names node {chosen.max()}, but the network has {nodes} nodes")
+    if (chosen[:, 0] == chosen[:, 1]).any() or len(np.unique(chosen, axis=0)) < len(chosen):
+        raise InputError("pairs must be distinct, and each must join two different nodes")
+    return chosen
+
+
+def _failures(failures: Failures | None, network: Network) -> Failures | None:
+    if failures is not None:
+        if not isinstance(failures, Failures):
+            raise InputError(f"failures must be a Failures, not {type(failures).__name__}")
+        failures.capacity(network, 0)  # fails now if the network has too few links
+    return failures
+
+
+def _boundaries(split_at: tuple[int, int] | None, steps: int) -> tuple[int, int]:
+    if split_at is None:
+        if steps < 3:
+            return 1, 1
+        test = min(steps * 8 // 10, steps - 1)
+        return min(steps * 7 // 10, test - 1), test
+    if not isinstance(split_at, tuple | list) or len(split_at) != 2:
+        raise InputError(f"split_at must be two steps, not {split_at!r}")
+    validation = whole(split_at[0], "the first validation step", 1, steps)
+    return validation, whole(split_at[1], "the first test step", validation, steps)

@@ -1,0 +1,155 @@
+"""What the objective would be if one agent alone acted otherwise: the heart of COMA*."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from te_gym._arrays import Floats, Ints, floats
+from te_gym._compile import kernel
+from te_gym.errors import unknown
+from te_gym.network.trie import sum_along
+from te_gym.scenarios import Scenario
+from te_gym.simulation import kernels
+from te_gym.simulation.inputs import checked_splits, checked_state
+from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
+
+METHODS = ("exact", "first-order")
+
+
+class Team(NamedTuple):
+    """Agent i routes `pairs[start[i]:start[i + 1]]`."""
+
+    pairs: Ints
+    start: Ints
+
+
+def build_team(scenario: Scenario, agents: str) -> Team:
+    """An agent for each pair ("demand"), or for each node that sends, in order ("source")."""
+    count = len(scenario.pairs)
+    if agents == "demand":
+        return Team(np.arange(count), np.arange(count + 1))
+    if agents == "source":
+        order = np.argsort(scenario.pairs[:, 0], kind="stable")
+        first = np.unique(scenario.pairs[order, 0], return_index=True)[1]
+        return Team(order, np.append(first, count))
+    raise unknown("kind of agents", agents, ("demand", "source"))
+
+
+def counterfactuals(
+    scenario: Scenario,
+    demand: ArrayLike,
+    splits: ArrayLike,
+    alternatives: ArrayLike,
+    objective: str = "flow",
+    *,
+    agents: str = "demand",
+    method: str = "exact",
+    capacity: ArrayLike | None = None,
+    penalty: float = DEFAULT_PENALTY,
+) -> Floats:
+    """For each agent, the objective if it played its rows of `alternatives` and all others `splits`.
+
+    Args:
+        alternatives: (D, K), which gives a result of shape (agents,), or (S, D, K) for (S, agents).
+        agents: "demand" for an agent per pair, or "source" for one per sending node.
+        method: "exact" equals a new simulation for each agent. It costs one pass over the paths per
+            agent for the flow objectives, and one over the links for "mlu". "first-order" follows
+            the objective's gradient, and costs one pass for all agents together.
+
+    The other arguments are those of `simulate`.
+    """
+    model, team = build_model(scenario.paths, objective, penalty), build_team(scenario, agents)
+    if method not in METHODS:
+        raise unknown("counterfactual method", method, METHODS)
+    demand, capacity = checked_state(scenario, demand, capacity)
+    shape = model.mask.shape
+    action = checked_splits(splits, shape, "splits")
+    others = floats(alternatives, "alternatives")
+    samples = others.shape[:1] if others.ndim == 3 else ()
+    others = checked_splits(others, (*samples, *shape), "alternatives").reshape(-1, *shape)
+
+    played, load = np.empty(shape), np.empty_like(capacity)
+    value = kernels.run(model, demand, capacity, action, played, load)[0]
+    live, resolved = kernels.live_paths(model, capacity), np.empty_like(others)
+    for other, out in zip(others, resolved, strict=True):
+        kernels.resolve(model, live, other, out)
+    if method == "exact":
+        values = _resimulate(model, team, demand, capacity, played, load, resolved)
+    else:
+        slope = demand[:, None] * _gradient(model, demand, capacity, played, load)
+        change = ((resolved - played) * slope).sum(axis=2)
+        values = value + np.add.reduceat(change[:, team.pairs], team.start[:-1], axis=1)
+    return values.reshape(*samples, len(team.start) - 1)
+
+
+@kernel
+def _resimulate(
+    model: Model,
+    team: Team,
+    demand: Floats,
+    capacity: Floats,
+    played: Floats,
+    load: Floats,
+    others: Floats,
+) -> Floats:
+    link, rest, head = model.trie
+    values = np.empty((len(others), len(team.start) - 1))
+    splits, scratch = played.copy(), np.empty(len(link))
+    for sample in range(values.shape[0]):
+        for agent in range(values.shape[1]):
+            own = team.pairs[team.start[agent] : team.start[agent + 1]]
+            trial = load.copy()
+            for pair in own:
+                for slot in range(splits.shape[1]):
+                    splits[pair, slot] = others[sample, pair, slot]
+                    entry = head[pair, slot]
+                    while entry:
+                        trial[link[entry]] += demand[pair] * (splits[pair, slot] - played[pair, slot])
+                        entry = rest[entry]
+            if model.mlu:
+                value = kernels.max_utilisation(trial, capacity)
+            else:
+                value = kernels.deliver(model, demand, capacity, splits, trial, scratch)[0]
+            values[sample, agent] = value
+            for pair in own:
+                for slot in range(splits.shape[1]):
+                    splits[pair, slot] = played[pair, slot]
+    return values
+
+
+@kernel
+def _gradient(
+    model: Model, demand: Floats, capacity: Floats, splits: Floats, load: Floats
+) -> Floats:
+    """(D, K) the objective's derivative by the flow offered to each path.
+
+    For MLU, only the busiest link has a price. For flow, a path gains what gets through, and pays
+    at each overloaded link for what it takes from the paths whose bottleneck that link is.
+    """
+    link, rest, head = model.trie
+    utilisation = np.where(capacity > 0.0, load / capacity, 0.0)
+    slope, price = np.zeros(splits.shape), np.zeros(len(load))
+    if model.mlu:
+        if utilisation.max() > 0.0:
+            price[utilisation.argmax()] = -1.0 / capacity[utilisation.argmax()]
+    else:
+        worst, bottleneck = np.ones(len(link)), np.full(len(link), -1)
+        for n in range(1, len(link)):
+            if utilisation[link[n]] > worst[rest[n]]:
+                worst[n], bottleneck[n] = utilisation[link[n]], link[n]
+            else:
+                worst[n], bottleneck[n] = worst[rest[n]], bottleneck[rest[n]]
+        for pair in range(splits.shape[0]):
+            for slot in range(splits.shape[1]):
+                entry = head[pair, slot]
+                slope[pair, slot] = model.worth[pair, slot] / worst[entry]
+                if bottleneck[entry] >= 0:
+                    earned = slope[pair, slot] * demand[pair] * splits[pair, slot]
+                    price[bottleneck[entry]] += earned / load[bottleneck[entry]]
+    paid = np.empty(len(link))
+    sum_along(model.trie, price, paid)
+    for pair in range(splits.shape[0]):
+        for slot in range(splits.shape[1]):
+            slope[pair, slot] -= paid[head[pair, slot]]
+    return slope

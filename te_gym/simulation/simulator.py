@@ -1,0 +1,54 @@
+"""What given splits achieve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from te_gym._arrays import Floats
+from te_gym.scenarios import Scenario
+from te_gym.simulation import kernels
+from te_gym.simulation.inputs import checked_splits, checked_state
+from te_gym.simulation.objective import DEFAULT_PENALTY, build_model
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    value: float  # the objective: delivered flow, latency-penalised flow, or MLU
+    mlu: float  # the highest offered load over capacity, among links that are up
+    satisfied: float  # delivered flow over all demand
+    lost: float  # the share of demand whose pairs have no live path
+    splits: Floats  # (D, K) the share of its demand that each path was really offered
+    load: Floats  # (E,) offered to each link, before any drop
+
+
+def simulate(
+    scenario: Scenario,
+    demand: ArrayLike,
+    splits: ArrayLike,
+    objective: str = "flow",
+    *,
+    capacity: ArrayLike | None = None,
+    penalty: float = DEFAULT_PENALTY,
+) -> Outcome:
+    """Route the (D,) `demand` by the (D, K) `splits`.
+
+    Missing slots are ignored, and a negative ratio counts as 0. For "flow" and "latency", a row
+    that sums above 1 is scaled down to 1, and what a smaller row leaves is not sent. For "mlu", a
+    row is scaled to 1, and an all-zero row is an even split. A row's share on failed paths moves to
+    its live paths in proportion, or evenly if they hold nothing. A pair with no live path is lost.
+
+    A path delivers what it was offered, divided by the highest utilisation along it where that is
+    above 1.
+
+    Args:
+        objective: "flow" sums the delivered flow. "latency" weights each path's by
+            `max(0, 1 - penalty * stretch)`, where stretch is its length over that of its pair's
+            shortest path, less 1. "mlu" is the maximum link utilisation.
+        capacity: (E,) such as `scenario.capacity(step)`; the network's own by default.
+    """
+    model = build_model(scenario.paths, objective, penalty)
+    demand, capacity = checked_state(scenario, demand, capacity)
+    action = checked_splits(splits, model.mask.shape, "splits")
+    resolved, load = np.empty_like(action), np.empty_like(capacity)
+    return Outcome(*kernels.run(model, demand, capacity, action, resolved, load), resolved, load)

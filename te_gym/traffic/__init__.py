@@ -1,0 +1,7 @@
+"""Traffic series: stored, synthetic and perturbed."""
+
+from te_gym.traffic.perturbations import fluctuate, redistribute
+from te_gym.traffic.series import Traffic
+from te_gym.traffic.synthetic import gravity, heavy_tailed, modulated_gravity
+
+__all__ = ["Traffic", "fluctuate", "gravity", "heavy_tailed", "modulated_gravity", "redistribute"]

@@ -1,0 +1,121 @@
+"""Synthetic traffic for any network.
+
+A matrix depends on the seed and its step alone, so a series costs no memory and can be read in any
+order. `total` is the expected sum of a matrix. By default it would fill a fifth of the network's
+capacity on fewest-hop paths; `oracles.calibrate` scales a scenario to an exact load instead.
+"""
+
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtri
+
+from te_gym._arrays import Floats, number, whole
+from te_gym._seeding import stream
+from te_gym.network.graph import Network, distances
+from te_gym.traffic.series import Traffic
+
+_DEFAULT_FILL = 0.2
+
+
+def gravity(
+    network: Network,
+    steps: int = 1000,
+    *,
+    seed: int = 0,
+    total: float | None = None,
+    noise: float = 0.25,
+) -> Traffic:
+    """Demand in proportion to the capacity that leaves its source and enters its destination.
+
+    Args:
+        noise: the sigma of a log-normal factor of mean 1, drawn for each pair and step.
+    """
+    leaving = np.bincount(network.src, network.capacity, network.num_nodes)
+    entering = np.bincount(network.dst, network.capacity, network.num_nodes)
+    base = _to_total(np.outer(leaving / leaving.sum(), entering / entering.sum()), network, total)
+    make = partial(_noisy, base, number(noise, "noise", 5), whole(seed, "seed"))
+    return Traffic(make, steps, network.num_nodes, synthetic=True)
+
+
+def modulated_gravity(
+    network: Network,
+    steps: int = 1000,
+    *,
+    seed: int = 0,
+    total: float | None = None,
+    noise: float = 0.25,
+    swing: float = 0.5,
+    period: float = 288,
+) -> Traffic:
+    """Gravity between random node masses that each follow a cycle, out of phase with the others.
+
+    The textbook model scales one matrix up and down, so one routing is optimal throughout. Here the
+    busy nodes change with the time of day, and so does the best routing.
+
+    Args:
+        noise: as in `gravity`.
+        swing: how far a node's mass moves from its mean, as a share of it.
+        period: the steps in one cycle; 288 is a day of 5-minute steps.
+    """
+    random = stream("modulated gravity", whole(seed, "seed"))
+    sends, receives = random.uniform(0.1, 1.0, (2, network.num_nodes))
+    phase = random.uniform(0.0, np.pi, network.num_nodes)  # half a day apart at most
+    swing, period = number(swing, "swing", 1), number(period, "period", positive=True)
+    cycle_mean = 1 + swing**2 / 2 * np.cos(phase[:, None] - phase)
+    base = _to_total(np.outer(sends, receives) * cycle_mean, network, total) / cycle_mean
+    make = partial(_cyclic, base, phase, swing, period, number(noise, "noise", 5), seed)
+    return Traffic(make, steps, network.num_nodes, synthetic=True)
+
+
+def heavy_tailed(
+    network: Network,
+    steps: int = 1000,
+    *,
+    seed: int = 0,
+    total: float | None = None,
+    noise: float = 0.5,
+    sigma: float = 2.48,
+) -> Traffic:
+    """Log-normal demands, of which a few carry most of the volume.
+
+    The pairs' sizes are evenly spaced quantiles of the law, dealt out at random, so a small network
+    has the same tail under every seed.
+
+    Args:
+        noise: the part of `sigma` that is drawn afresh for each pair and step.
+        sigma: of the logarithm of a demand. At 2.48 the largest tenth of the demands carry 88.4% of
+            the volume on a large network, as in Teal's trace.
+    """
+    sigma = number(sigma, "sigma", 10)
+    noise = number(noise, "noise", min(sigma, 5))
+    pairs = ~np.eye(network.num_nodes, dtype=bool)
+    ranks = stream("heavy tail", whole(seed, "seed")).permutation(int(pairs.sum()))
+    sizes = np.zeros(pairs.shape)
+    sizes[pairs] = np.exp(np.sqrt(sigma**2 - noise**2) * ndtri((ranks + 0.5) / len(ranks)))
+    make = partial(_noisy, _to_total(sizes, network, total), noise, seed)
+    return Traffic(make, steps, network.num_nodes, synthetic=True)
+
+
+MODELS = {"gravity": gravity, "modulated-gravity": modulated_gravity, "heavy-tailed": heavy_tailed}
+
+
+def _to_total(shape: Floats, network: Network, total: float | None) -> Floats:
+    """`shape` on the pairs that can reach each other, scaled to sum to `total`."""
+    hops = distances(network, np.where(network.capacity > 0, 1.0, np.inf))
+    hops[np.isinf(hops)] = 0.0
+    shape = np.where(hops > 0, shape, 0.0)
+    if total is None:
+        return shape * float(_DEFAULT_FILL * network.capacity.sum() / (shape * hops).sum())
+    return shape * float(number(total, "total", positive=True) / shape.sum())
+
+
+def _noisy(base: Floats, noise: float, seed: int, step: int) -> Floats:
+    return base * stream("noise", seed, step).lognormal(-(noise**2) / 2, noise, base.shape)
+
+
+def _cyclic(
+    base: Floats, phase: Floats, swing: float, period: float, noise: float, seed: int, step: int
+) -> Floats:
+    mass = 1 + swing * np.sin(2 * np.pi * step / period + phase)
+    return _noisy(base * np.outer(mass, mass), noise, seed, step)
