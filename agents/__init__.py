@@ -1,0 +1,8 @@
+"""Learned methods. They install as `te_gym.agents`, and need the `agents` extra.
+
+Importing this package, or listing its methods, does not import torch.
+"""
+
+from .graph import to_pyg
+
+__all__ = ["to_pyg"]

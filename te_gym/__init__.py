@@ -1,0 +1,45 @@
+"""TE Gym: reinforcement-learning environments for wide-area traffic engineering.
+
+Importing it registers the environments and tasks with Gymnasium and PettingZoo. What is public is
+listed in `__all__`, here and in `envs`, `errors`, `oracles`, `simulation`, `traffic` and `agents`.
+"""
+
+from pkgutil import extend_path
+
+# In a checkout's root this folder hides an installed copy, which alone holds the subpackages
+# `agents`, `baselines` and `envs_configs`.
+__path__ = extend_path(__path__, __name__)
+
+from te_gym import envs, errors, oracles, simulation, traffic
+from te_gym._version import __version__
+from te_gym.benchmark.evaluation import Result, evaluate
+from te_gym.benchmark.methods import Context
+from te_gym.benchmark.registration import parallel_env, register_all
+from te_gym.benchmark.tasks import Task, load_task, task_names
+from te_gym.network import Failures, Network, PathSet
+from te_gym.scenarios import Scenario, load_network, load_scenario
+
+__all__ = [
+    "Context",
+    "Failures",
+    "Network",
+    "PathSet",
+    "Result",
+    "Scenario",
+    "Task",
+    "__version__",
+    "envs",
+    "errors",
+    "evaluate",
+    "load_network",
+    "load_scenario",
+    "load_task",
+    "oracles",
+    "parallel_env",
+    "simulation",
+    "task_names",
+    "traffic",
+]
+
+register_all()
+del register_all

@@ -1,0 +1,1 @@
+"""Tasks, methods, training runs and evaluation."""

@@ -1,0 +1,15 @@
+"""The environments, in their Gymnasium, vector and PettingZoo forms."""
+
+from te_gym.envs.allocation import AllocationEnv
+from te_gym.envs.allocation_parallel import AllocationParallelEnv
+from te_gym.envs.allocation_vector import AllocationVectorEnv
+from te_gym.envs.wrappers import ADMM, ParallelADMM, VectorADMM
+
+__all__ = [
+    "ADMM",
+    "AllocationEnv",
+    "AllocationParallelEnv",
+    "AllocationVectorEnv",
+    "ParallelADMM",
+    "VectorADMM",
+]

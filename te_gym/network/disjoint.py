@@ -43,7 +43,9 @@ def _augment(graph: Graph, used: Bools, potential: Ints, source: int, target: in
             continue
         for undo in (False, True):
             start = graph.in_start if undo else graph.out_start
-            for link in (graph.in_links if undo else graph.out_links)[start[node] : start[node + 1]]:
+            for link in (graph.in_links if undo else graph.out_links)[
+                start[node] : start[node + 1]
+            ]:
                 after = graph.src[link] if undo else graph.dst[link]
                 length = -graph.length[link] if undo else graph.length[link]
                 through = cost + length + potential[node] - potential[after]

@@ -40,6 +40,7 @@ def optimum(
     *,
     capacity: ArrayLike | None = None,
     penalty: float = DEFAULT_PENALTY,
+    cache: bool = True,
 ) -> Solution:
     """The best splits for the (D,) `demand`. Pairs with no live path are left out.
 
@@ -47,6 +48,7 @@ def optimum(
 
     Args:
         gap: the widest `Solution.gap` to accept; below 1e-6 it counts as 1e-6.
+        cache: False neither reads nor writes the cache.
 
     The other arguments are those of `simulation.simulate`.
 
@@ -55,7 +57,7 @@ def optimum(
     """
     build_model(scenario.paths, objective, penalty)  # checks them before they key a cache
     oracle = _oracle(scenario, objective, penalty)
-    return oracle.solve(*checked_state(scenario, demand, capacity), number(gap, "gap", 1))
+    return oracle.solve(*checked_state(scenario, demand, capacity), number(gap, "gap", 1), cache)
 
 
 class _Oracle:
@@ -65,9 +67,9 @@ class _Oracle:
         self.typical = typical_demand(scenario)
         self.key = digest(str(model.mlu), *model.trie, model.worth, self.full, self.typical)
 
-    def solve(self, demand: Floats, capacity: Floats, gap: float) -> Solution:
+    def solve(self, demand: Floats, capacity: Floats, gap: float, cache: bool) -> Solution:
         return prove(
-            digest(self.key, demand, capacity),
+            digest(self.key, demand, capacity) if cache else None,
             self.model.mask.size + len(capacity),
             partial(self._find, demand, capacity),
             partial(self._certify, demand, capacity),

@@ -38,31 +38,35 @@ B = TypeVar("B", bound=Bracket)
 
 
 def prove(
-    key: str, size: int, find: Callable[[bool], Floats], certify: Callable[[Floats], B], gap: float
+    key: str | None,
+    size: int,
+    find: Callable[[bool], Floats],
+    certify: Callable[[Floats], B],
+    gap: float,
 ) -> B:
     """The first certificate that holds: the cached one, a warm solve's, or a cold solve's.
 
     Args:
-        key, size: the certificate's name in the cache, and its length.
+        key, size: the certificate's name in the cache, if it is to be cached, and its length.
         find: solves, from a warm start or not, and returns a certificate.
         certify: turns a certificate into a value and a bound.
     """
-    stored = cache.load(key, size)
+    stored = cache.load(key, size) if key else None
     if stored is not None and (solution := certify(stored)).gap <= EXACT:
         return solution
+    proven = False
     with suppress(SolverError):  # a poor start is no reason to fail
-        found = find(True)
-        if (solution := certify(found)).gap <= EXACT:
-            cache.store(key, found)
-            return solution
-    found = find(False)
-    solution = certify(found)
+        solution = certify(found := find(True))
+        proven = solution.gap <= EXACT
+    if not proven:
+        solution = certify(found := find(False))
     if not solution.gap <= max(gap, EXACT):
         raise SolverError(
             f"the optimum is only proven to lie between {solution.value:.9g} and "
             f"{solution.bound:.9g}; demands or capacities may span too many magnitudes"
         )
-    cache.store(key, found)
+    if key:
+        cache.store(key, found)
     return solution
 
 

@@ -32,6 +32,13 @@ def load_scenario(name: str, paths: str | GivenPaths = "shortest", k: int = 4) -
     return Scenario(network, traffic, paths, k, split_at=dataset.trace.split_at)
 
 
+def fetch_dataset(name: str) -> Dataset | None:
+    """As `find_dataset`, with all of its files verified in the cache."""
+    if dataset := find_dataset(name):
+        _contents(dataset.all_sources)
+    return dataset
+
+
 def find_dataset(name: str) -> Dataset | None:
     """The data set `name`, or None if `name` is a topohub topology."""
     if isinstance(name, str) and (name in DATASETS or name in topologies.names()):

@@ -11,9 +11,7 @@ from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
-from rich.console import Console
-from rich.progress import track
-
+from te_gym._progress import progress_bar
 from te_gym._storage import cache_folder, write_atomically
 from te_gym.errors import DownloadError
 
@@ -48,7 +46,9 @@ def fetch(source: Source) -> list[bytes]:
         for path in source.paths:
             _local(path).unlink(missing_ok=True)
     others = f" and the {len(source.paths) - 1} files after it" if source.paths[1:] else ""
-    raise DownloadError(f"wrong checksum for {_origin()}/{source.paths[0]}{others}; nothing was kept")
+    raise DownloadError(
+        f"wrong checksum for {_origin()}/{source.paths[0]}{others}; nothing was kept"
+    )
 
 
 def _local(path: str) -> Path:
@@ -62,12 +62,10 @@ def _origin() -> str:
 def _download_all(paths: list[str]) -> None:
     if not paths:
         return
-    console = Console(stderr=True)
     pool = ThreadPoolExecutor(_CONNECTIONS)
     try:
-        jobs = pool.map(_download, paths)
-        quiet = not console.is_terminal
-        list(track(jobs, "Downloading", len(paths), console=console, transient=True, disable=quiet))
+        with progress_bar() as bar:
+            list(bar.track(pool.map(_download, paths), len(paths), description="Downloading"))
     finally:
         pool.shutdown(cancel_futures=True)
 

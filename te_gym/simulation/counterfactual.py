@@ -105,7 +105,9 @@ def _resimulate(
                     splits[pair, slot] = others[sample, pair, slot]
                     entry = head[pair, slot]
                     while entry:
-                        trial[link[entry]] += demand[pair] * (splits[pair, slot] - played[pair, slot])
+                        trial[link[entry]] += demand[pair] * (
+                            splits[pair, slot] - played[pair, slot]
+                        )
                         entry = rest[entry]
             if model.mlu:
                 value = kernels.max_utilisation(trial, capacity)

@@ -26,7 +26,7 @@ from te_gym.simulation.inputs import checked_splits, checked_state
 from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
 
 DEFAULT_ITERATIONS = 5
-DEFAULT_RHO = 1.0
+DEFAULT_RHO = 2.0
 
 
 def admm(

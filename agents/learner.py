@@ -1,0 +1,73 @@
+"""A model for the Allocation environment, as a method that can be trained, stored and loaded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from te_gym import Context
+from te_gym._documents import validated
+from te_gym.benchmark.methods import Policy
+from te_gym.errors import InputError
+
+from .extra import require_extra
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from torch import nn
+
+WEIGHTS = "weights.safetensors"
+
+# Tasks that test how a model copes with what it was not trained on use another task's weights.
+TRAINED_ON = {"Allocation-GeantFailures-v0": "Allocation-Geant-v0"}
+
+
+@dataclass(frozen=True)
+class AllocationLearner:
+    """Torch is imported only when a method here is called, so that listing methods needs none."""
+
+    name: str
+    summary: str
+    package: str  # holds `model.py`, with a function `build`, and the folder `weights`
+    defaults: Mapping[str, Any]
+
+    def __call__(self, context: Context) -> Policy:
+        require_extra(self.name)
+        path = self.shipped(TRAINED_ON.get(context.task, context.task))
+        if not path.is_file():
+            raise InputError(
+                f"{self.name} ships no weights for {context.task}; "
+                f"run `te-gym train` with --out DIR, then use --agent DIR"
+            )
+        return self._policy(context, path)
+
+    def shipped(self, task: str) -> Path:
+        return Path(import_module(self.package).__path__[0], "weights", f"{task}.safetensors")
+
+    def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
+        require_extra(self.name)
+        from .training import check_trainable
+
+        check_trainable(context)
+        return validated(Settings, {**self.defaults, **settings}, "settings").model_dump()
+
+    def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
+        from .training import train
+
+        train(self, context, Settings(**settings), folder)
+
+    def load(self, context: Context, folder: Path) -> Policy:
+        require_extra(self.name)
+        if not (folder / WEIGHTS).is_file():
+            raise InputError(f"{folder} has no weights yet; resume it with `te-gym train`")
+        return self._policy(context, folder / WEIGHTS)
+
+    def build(self, slots: int, settings: Settings) -> "nn.Module":
+        model: nn.Module = import_module(f"{self.package}.model").build(slots, settings)
+        return model
+
+    def _policy(self, context: Context, path: Path) -> Policy:
+        from .policy import load_policy
+
+        return load_policy(self, context, path)

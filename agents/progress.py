@@ -1,0 +1,94 @@
+"""What a run has reached, and how that is kept in its folder."""
+
+import csv
+import io
+from pathlib import Path
+
+import torch
+from torch import Tensor, nn
+
+from te_gym import Context
+from te_gym._storage import write_atomically
+from te_gym.errors import InputError
+
+from . import storage
+from .learner import WEIGHTS
+from .settings import Settings
+from .storage import Checkpoint, Point, Weights
+
+_CHECKPOINT = "checkpoint.safetensors"
+_CURVE = "curve.csv"
+
+
+class Progress:
+    """The checkpoint alone is the run's state. The weights and the curve are written from it."""
+
+    def __init__(
+        self,
+        agent: str,
+        context: Context,
+        settings: Settings,
+        folder: Path,
+        model: nn.Module,
+        optimiser: torch.optim.Optimizer,
+    ) -> None:
+        self._agent, self._context, self._settings, self._folder = agent, context, settings, folder
+        self._model, self._optimiser = model, optimiser
+        self.curve: list[Point] = []
+        self._best: dict[str, Tensor] = {}
+
+    @property
+    def selected(self) -> Point:
+        """The best validation; of equals, the one with the better model."""
+        return max(self.curve, key=lambda point: (point.score, point.model_score))
+
+    def resume(self) -> None:
+        """Put the model and the optimiser back as the checkpoint has them, if there is one."""
+        path = self._folder / _CHECKPOINT
+        if not path.exists():
+            if (self._folder / WEIGHTS).exists():
+                raise InputError(f"{self._folder} has weights but no checkpoint to go on from")
+            return
+        checkpoint, tensors = storage.read(path, Checkpoint)
+        self.curve, self._best = list(checkpoint.curve), _under("best", tensors)
+        storage.restore(self._model, _under("model", tensors), path)
+        names = [name for name, _ in self._model.named_parameters()]
+        moments = {i: _under(f"adam.{name}", tensors) for i, name in enumerate(names)}
+        self._optimiser.load_state_dict(self._optimiser.state_dict() | {"state": moments})
+        self._publish()
+
+    def record(self, point: Point) -> None:
+        self.curve.append(point)
+        latest = self._model.state_dict()
+        if self.selected is point:
+            self._best = {name: tensor.clone() for name, tensor in latest.items()}
+        groups = {"model": latest, "best": self._best}
+        for name, parameter in self._model.named_parameters():
+            groups[f"adam.{name}"] = self._optimiser.state[parameter]
+        tensors = {
+            f"{group}.{name}": groups[group][name] for group in groups for name in groups[group]
+        }
+        storage.write(self._folder / _CHECKPOINT, Checkpoint(curve=tuple(self.curve)), tensors)
+        self._publish()
+
+    def _publish(self) -> None:
+        weights = Weights(
+            agent=self._agent,
+            task=self._context.task,
+            objective=self._context.options["objective"],
+            slots=self._context.scenario.paths.mask.shape[1],
+            seed=self._context.seed,
+            settings=self._settings,
+            selected=self.selected,
+        )
+        storage.write(self._folder / WEIGHTS, weights, self._best)
+        table = io.StringIO()
+        writer = csv.DictWriter(table, list(Point.model_fields), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(point.model_dump() for point in self.curve)
+        write_atomically(self._folder / _CURVE, table.getvalue().encode())
+
+
+def _under(prefix: str, tensors: dict[str, Tensor]) -> dict[str, Tensor]:
+    start = f"{prefix}."
+    return {name[len(start) :]: tensors[name] for name in tensors if name.startswith(start)}

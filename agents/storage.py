@@ -1,0 +1,74 @@
+"""Weights and checkpoints: safetensors files, with a versioned JSON record in the header."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from safetensors import SafetensorError, safe_open
+from safetensors.torch import save
+from torch import Tensor, nn
+
+from te_gym._documents import Strict, from_json
+from te_gym._storage import write_atomically
+from te_gym.errors import InputError
+
+from .settings import Settings
+
+_KEY = "te_gym"
+
+
+class Point(Strict):
+    """One validation."""
+
+    step: int
+    seconds: float  # of training so far
+    reward: float  # mean over the sampled actions since the last point
+    model_score: float  # on the validation split, before ADMM
+    score: float  # and after it
+
+
+class Weights(Strict):
+    format: Literal["te-gym-weights"] = "te-gym-weights"
+    version: Literal[1] = 1
+    agent: str
+    task: str
+    objective: str
+    slots: int
+    seed: int
+    settings: Settings
+    selected: Point
+
+
+class Checkpoint(Strict):
+    """Its tensors are the latest `model.*`, the selected `best.*`, and `adam.PARAMETER.*`."""
+
+    format: Literal["te-gym-checkpoint"] = "te-gym-checkpoint"
+    version: Literal[1] = 1
+    curve: tuple[Point, ...]
+
+
+Record = TypeVar("Record", Weights, Checkpoint)
+
+
+def write(path: Path, record: Weights | Checkpoint, tensors: Mapping[str, Tensor]) -> None:
+    on_cpu = {name: tensor.detach().cpu().contiguous() for name, tensor in tensors.items()}
+    write_atomically(path, save(on_cpu, {_KEY: record.model_dump_json()}))
+
+
+def read(path: Path, record: type[Record]) -> tuple[Record, dict[str, Tensor]]:
+    try:
+        with safe_open(path, "pt") as file:
+            header = (file.metadata() or {}).get(_KEY)
+            tensors = {name: file.get_tensor(name).clone() for name in file.keys()}  # noqa: SIM118
+    except SafetensorError as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+    if header is None:
+        raise InputError(f"{path} was not written by TE Gym")
+    return from_json(record, header, path), tensors
+
+
+def restore(model: nn.Module, tensors: Mapping[str, Tensor], path: Path) -> None:
+    try:
+        model.load_state_dict(tensors)
+    except RuntimeError:
+        raise InputError(f"the tensors in {path} do not fit the model that it describes") from None

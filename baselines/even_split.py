@@ -1,0 +1,11 @@
+import numpy as np
+
+from te_gym import Context
+from te_gym.benchmark.methods import Policy
+
+
+def even_split(context: Context) -> Policy:
+    """An equal share of each demand on each of its paths."""
+    mask = context.scenario.paths.mask
+    splits = mask / np.maximum(mask.sum(axis=1, keepdims=True), 1)
+    return lambda _observation: splits.copy()

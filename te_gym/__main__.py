@@ -1,0 +1,3 @@
+from te_gym.cli import main
+
+main()

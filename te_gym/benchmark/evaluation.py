@@ -1,0 +1,118 @@
+"""Scoring a method on a split. The environment gives every figure; the method, only actions."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Literal, Self
+
+import numpy as np
+
+from te_gym._documents import Strict, from_json, to_json
+from te_gym._progress import progress_bar
+from te_gym._storage import write_atomically
+from te_gym._version import __version__
+from te_gym.benchmark import methods
+from te_gym.benchmark.registration import single_env
+from te_gym.benchmark.runs import read_run
+from te_gym.benchmark.tasks import Task, load_task
+from te_gym.errors import InputError
+
+
+class Result(Strict):
+    """One method's figures on one split. `mean`, `min` and `max` hold `reward` and all of `info`."""
+
+    format: Literal["te-gym-result"] = "te-gym-result"
+    version: Literal[1] = 1
+    te_gym: str  # the release that measured it
+    task: str
+    fingerprint: str
+    synthetic: bool  # whether the traffic is
+    split: str
+    steps: int
+    method: str
+    seed: int
+    decision_seconds: float  # the median time that the method took for one action
+    mean: dict[str, float]
+    min: dict[str, float]
+    max: dict[str, float]
+
+    def save(self, path: str | Path) -> None:
+        write_atomically(Path(path), to_json(self))
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        return from_json(cls, Path(path).read_bytes(), path)
+
+
+def evaluate(
+    task: Task | str | Path,
+    agent: methods.Method | str | Path,
+    *,
+    split: str = "test",
+    seed: int | None = None,
+    device: str = "auto",
+) -> Result:
+    """Score `agent` in one pass over every matrix of `split`.
+
+    Args:
+        agent: a method's name, a run's folder, "module:attribute", or a method itself: a callable
+            that takes a `Context` and returns a policy, which maps an observation to an action.
+        seed: for the method; by default a run's own, or else 0.
+    """
+    task = task if isinstance(task, Task) else load_task(task)
+    name, method, own_seed = find_method(agent)
+    context = methods.context_for(task, own_seed if seed is None else seed, device)
+    arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
+    env = single_env(task.environment, **task.options, **arguments)
+    policy = method(context)
+    if not callable(policy):
+        raise InputError(f"{name} must return a policy to call, not {type(policy).__name__}")
+
+    steps = len(task.scenario.steps(split))
+    figures: dict[str, list[float]] = defaultdict(list)
+    seconds = []
+    observation, _ = env.reset(seed=0, options={"index": 0})
+    with progress_bar() as bar:
+        for _ in bar.track(range(steps), description=f"Scoring {name}"):
+            began = time.perf_counter()
+            action = policy(observation)
+            seconds.append(time.perf_counter() - began)
+            observation, reward, _, _, info = env.step(action)
+            for key, value in {"reward": reward, **info}.items():
+                figures[key].append(value)
+
+    def summary(statistic: Callable[[list[float]], np.floating]) -> dict[str, float]:
+        return {key: float(statistic(values)) for key, values in figures.items()}
+
+    return Result(
+        te_gym=__version__,
+        task=task.name,
+        fingerprint=task.fingerprint,
+        synthetic=task.scenario.traffic.synthetic,
+        split=split,
+        steps=steps,
+        method=name,
+        seed=context.seed,
+        decision_seconds=float(np.median(seconds)),
+        mean=summary(np.mean),
+        min=summary(np.min),
+        max=summary(np.max),
+    )
+
+
+def find_method(agent: methods.Method | str | Path) -> tuple[str, methods.Method, int]:
+    """The name to report, the method, and its default seed. A method's name wins over a folder."""
+    if callable(agent):
+        return getattr(agent, "__name__", type(agent).__name__), agent, 0
+    if isinstance(agent, Path) or agent not in methods.method_names():
+        folder = Path(agent)
+        if isinstance(agent, Path) or folder.exists() or len(folder.parts) > 1:
+            run = read_run(folder)
+            # Only ever an installed method: a run's files must not name code to import.
+            learner = methods.installed_learner(run.agent)
+            return run.agent, partial(learner.load, folder=folder), run.seed
+        if ":" in agent:
+            return agent, methods.imported_method(agent), 0
+    return agent, methods.installed_method(agent), 0

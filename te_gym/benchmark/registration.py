@@ -1,0 +1,65 @@
+"""Environments and tasks by name, in Gymnasium's and PettingZoo's registries."""
+
+from pathlib import Path
+from typing import Any
+
+import gymnasium as gym
+import pettingzoo
+from pettingzoo.utils import parallel_to_aec
+
+from te_gym.benchmark.tasks import NAMESPACE, load_task, task_names
+from te_gym.envs import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
+
+ENVIRONMENTS: dict[str, dict[str, Any]] = {
+    "Allocation-v0": {
+        "single": AllocationEnv,
+        "vector": AllocationVectorEnv,
+        "parallel": AllocationParallelEnv,
+    },
+}
+
+
+def parallel_env(name: str | Path, **options: Any) -> AllocationParallelEnv:
+    """The PettingZoo form of a task, of a task file, or of "Allocation-v0" with `scenario=`.
+
+    `options` go to `envs.AllocationParallelEnv`.
+    """
+    env: AllocationParallelEnv = _make("parallel", name, options)
+    return env
+
+
+def register_all() -> None:
+    for name in [*ENVIRONMENTS, *task_names()]:
+        full, kwargs = f"{NAMESPACE}/{name}", {"name": name}
+        if full not in gym.registry:
+            single, vector = f"{__name__}:single_env", f"{__name__}:vector_env"
+            gym.register(full, single, vector_entry_point=vector, kwargs=kwargs)
+            pettingzoo.register("parallel", full, f"{__name__}:parallel_env", kwargs=kwargs)
+            pettingzoo.register("aec", full, f"{__name__}:aec_env", kwargs=kwargs)
+
+
+def single_env(name: str, **options: Any) -> Any:
+    return _make("single", name, options)
+
+
+def vector_env(name: str, **options: Any) -> Any:
+    return _make("vector", name, options)
+
+
+def aec_env(name: str, **options: Any) -> Any:
+    return parallel_to_aec(parallel_env(name, **options))
+
+
+# Gymnasium reads the render modes here, to offer "human" and "rgb_array_list" on top of them.
+single_env.metadata = AllocationEnv.metadata  # type: ignore[attr-defined]
+
+
+def _make(form: str, name: str | Path, options: dict[str, Any]) -> Any:
+    environment = str(name).removeprefix(f"{NAMESPACE}/")
+    if environment not in ENVIRONMENTS:
+        task = load_task(name)
+        environment, options = (
+            task.environment,
+            {"scenario": task.scenario} | task.options | options,
+        )
+    return ENVIRONMENTS[environment][form](**options)

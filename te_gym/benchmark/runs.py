@@ -1,0 +1,103 @@
+"""Training runs. A run is a folder: `run.json` says what it is, and the agent owns the rest."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal
+
+from filelock import FileLock, Timeout
+
+from te_gym._documents import Strict, from_json, to_json
+from te_gym._storage import write_atomically
+from te_gym.benchmark.methods import context_for, installed_learner
+from te_gym.benchmark.tasks import Task
+from te_gym.errors import InputError
+
+_MANIFEST = "run.json"
+
+
+class Run(Strict):
+    format: Literal["te-gym-run"] = "te-gym-run"
+    version: Literal[1] = 1
+    task: str
+    fingerprint: str
+    agent: str
+    seed: int
+    settings: dict[str, Any]
+
+
+def read_run(folder: Path) -> Run:
+    path = folder / _MANIFEST
+    if not path.is_file():
+        raise InputError(f"{folder} is not a run: it has no {_MANIFEST}")
+    return from_json(Run, path.read_bytes(), path)
+
+
+def train(
+    task: Task,
+    agent: str,
+    folder: Path,
+    *,
+    seed: int | None = None,
+    device: str = "auto",
+    settings: Mapping[str, Any] | None = None,
+) -> None:
+    """Train `agent` into `folder`, or resume the run there, whose seed and settings then hold."""
+    learner = installed_learner(agent)
+    earlier = read_run(folder) if (folder / _MANIFEST).exists() else None
+    if earlier is None and folder.exists() and not _is_empty(folder):
+        raise InputError(f"{folder} exists and is not a run; choose another folder")
+    if earlier:
+        _require_same(folder, "agent", earlier.agent, agent)
+    context = context_for(task, (earlier.seed if earlier else 0) if seed is None else seed, device)
+    chosen = learner.complete(
+        context, {**(earlier.settings if earlier else {}), **(settings or {})}
+    )
+    run = Run(
+        task=task.name,
+        fingerprint=task.fingerprint,
+        agent=agent,
+        seed=context.seed,
+        settings=chosen,
+    )
+    with _exclusive(folder):
+        if (folder / _MANIFEST).exists():
+            _require_same_run(folder, read_run(folder), run)
+        else:
+            write_atomically(folder / _MANIFEST, to_json(run))
+        learner.train(context, folder, chosen)
+
+
+def _is_empty(folder: Path) -> bool:
+    return folder.is_dir() and all(path.name.startswith(".") for path in folder.iterdir())
+
+
+@contextmanager
+def _exclusive(folder: Path) -> Iterator[None]:
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / ".lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"another process is training in {folder}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _require_same_run(folder: Path, earlier: Run, run: Run) -> None:
+    if earlier.fingerprint != run.fingerprint:
+        tasks = (f"{one.task} ({one.fingerprint})" for one in (earlier, run))
+        _require_same(folder, "task", *tasks)
+    _require_same(folder, "agent", earlier.agent, run.agent)
+    _require_same(folder, "seed", earlier.seed, run.seed)
+    for name, value in earlier.settings.items():
+        _require_same(folder, name, value, run.settings[name])
+
+
+def _require_same(folder: Path, what: str, held: object, asked: object) -> None:
+    if held != asked:
+        raise InputError(
+            f"{folder} holds a run with {what} {held}, not {asked}; choose another folder"
+        )

@@ -1,0 +1,143 @@
+"""The YAML file that defines a task, format version 1. `docs/tasks.md` describes each key."""
+
+import inspect
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import yaml
+from pydantic import (
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
+
+from te_gym._documents import Strict, validated
+from te_gym.errors import InputError
+from te_gym.network import Failures
+from te_gym.oracles import calibrate
+from te_gym.scenarios import Scenario, load_scenario
+from te_gym.simulation.objective import DEFAULT_PENALTY
+from te_gym.traffic import fluctuate, redistribute
+from te_gym.traffic.synthetic import MODELS
+
+
+class Synthetic(Strict):
+    model: Literal["gravity", "modulated-gravity", "heavy-tailed"]
+    steps: int = Field(1000, ge=1, le=10**7)
+    seed: NonNegativeInt = 0
+    total: float | None = None
+    noise: float | None = None
+    sigma: float | None = None
+    swing: float | None = None
+    period: float | None = None
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"model"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _fits_model(self) -> Self:
+        for name in self.arguments:
+            if name not in inspect.signature(MODELS[self.model]).parameters:
+                raise ValueError(f"the {self.model} model has no {name!r}")
+        return self
+
+
+class Load(Strict):
+    scale: PositiveFloat | None = None
+    mlu: PositiveFloat | None = None
+    satisfied: float | None = Field(None, gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        if len(self.model_dump(exclude_none=True)) != 1:
+            raise ValueError("give exactly one of scale, mlu and satisfied")
+        return self
+
+
+class Perturbation(Strict):
+    temporal: float | None = Field(None, ge=0)
+    spatial: float | None = Field(None, ge=0, le=1)
+    seed: NonNegativeInt = 0
+
+
+class FailureDraw(Strict):
+    links: tuple[NonNegativeInt, NonNegativeInt] = (1, 1)
+    loss: float = Field(1.0, gt=0, le=1)
+    seed: NonNegativeInt = 0
+
+    @field_validator("links", mode="before")
+    @classmethod
+    def _count_as_range(cls, links: object) -> object:
+        return (links, links) if isinstance(links, int) else links
+
+
+class AllocationOptions(Strict):
+    objective: Literal["flow", "latency", "mlu"] = "flow"
+    penalty: float = Field(DEFAULT_PENALTY, ge=0)
+
+
+class TaskFile(Strict):
+    version: Literal[1] = 1
+    description: str = ""
+    environment: Literal["Allocation-v0"]
+    network: str
+    traffic: Synthetic | None = None
+    paths: Literal["shortest", "disjoint"] = "shortest"
+    k: PositiveInt = Field(4, le=256)
+    load: Load | None = None
+    perturbation: Perturbation | None = None
+    failures: FailureDraw | None = None
+    options: AllocationOptions = AllocationOptions()
+
+    def build_scenario(self) -> Scenario:
+        scenario = load_scenario(self.network, self.paths, self.k)
+        if self.traffic:
+            series = MODELS[self.traffic.model](scenario.network, **self.traffic.arguments)
+            scenario = scenario.with_traffic(series)
+        if self.load and self.load.scale:
+            scenario = scenario.with_traffic(scenario.traffic * self.load.scale)
+        elif self.load:
+            scenario = calibrate(scenario, mlu=self.load.mlu, satisfied=self.load.satisfied)
+        if change := self.perturbation:
+            series, training = scenario.traffic, len(scenario.steps("train"))
+            if change.spatial is not None:
+                series = redistribute(series, change.spatial)
+            if change.temporal is not None:
+                series = fluctuate(series, change.temporal, seed=change.seed, fit_steps=training)
+            scenario = scenario.with_traffic(series)
+        if self.failures:
+            scenario = scenario.with_failures(Failures(**self.failures.model_dump()))
+        return scenario
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a key that is given twice, where YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"{key.value!r} is given twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_task_file(path: Path) -> TaskFile:
+    try:
+        values = yaml.load(path.read_bytes(), _Loader)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{path}{line}: {error.problem}") from None
+    except yaml.YAMLError:
+        raise InputError(f"{path}: not UTF-8 or UTF-16 text; save it as UTF-8") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    return validated(TaskFile, values, path)

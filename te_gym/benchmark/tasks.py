@@ -1,0 +1,93 @@
+"""Tasks: an environment, a scenario and a reward, under one name and one fingerprint."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cache, cached_property, lru_cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from te_gym._seeding import stream
+from te_gym._storage import cache_folder, digest
+from te_gym.benchmark.task_file import TaskFile, read_task_file
+from te_gym.errors import unknown
+from te_gym.scenarios.scenario import Scenario, spread
+
+NAMESPACE = "TEGym"
+_HASHED_DEMANDS = 2**24
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """What `load_task` returns. Its data is fetched when `scenario` is first used."""
+
+    name: str
+    _file: TaskFile = field(repr=False)
+
+    @property
+    def description(self) -> str:
+        return self._file.description
+
+    @property
+    def environment(self) -> str:
+        return self._file.environment
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The environment's arguments, other than the scenario."""
+        return self._file.options.model_dump()
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return _build(self._file, cache_folder())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that could move a score: data, paths, load, failures, splits and reward.
+
+        Numbers are hashed as float32, so a maths library's last digit does not count. Past 16
+        million demands, evenly spaced matrices stand for the rest.
+        """
+        scenario, network = self.scenario, self.scenario.network
+        rules = self._file.options.model_dump(exclude_defaults=True)
+        # A sum of random codes names a path by its links, however the paths are stored.
+        codes = stream("fingerprint").randint(0, 2**31, network.num_links, np.int64)
+        whole = network.src, network.dst, scenario.pairs, scenario.paths.total(codes)
+        steps = spread(scenario.steps("all"), max(_HASHED_DEMANDS // len(scenario.pairs), 3))
+        states = (np.append(scenario.demand(t), scenario.capacity(t)) for t in steps)
+        return digest(
+            json.dumps([self.environment, rules, scenario.split_at, len(scenario)], sort_keys=True),
+            *(np.asarray(array, "<i8") for array in whole),
+            np.append(network.capacity, network.weight).astype("<f4"),
+            *(state.astype("<f4") for state in states),
+        )[:16]
+
+
+def task_names() -> list[str]:
+    """The built-in tasks."""
+    return list(_built_in())
+
+
+def load_task(task: str | Path) -> Task:
+    """A built-in task by name, or the task in a YAML file, which takes the file's name."""
+    name = str(task).removeprefix("te_gym:").removeprefix(f"{NAMESPACE}/")
+    if isinstance(task, str) and name in _built_in():
+        return Task(name, read_task_file(_built_in()[name]))
+    path = Path(task)
+    if isinstance(task, Path) or path.suffix.lower() in (".yaml", ".yml") or path.is_file():
+        return Task(path.name, read_task_file(path))
+    raise unknown("task", task, _built_in())
+
+
+@cache
+def _built_in() -> dict[str, Path]:
+    folder = Path(str(files("te_gym.envs_configs")))
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+@lru_cache(maxsize=8)
+def _build(file: TaskFile, _cache: Path) -> Scenario:
+    """All of a process's environments on one task share one scenario."""
+    return file.build_scenario()

@@ -1,0 +1,43 @@
+"""`te-gym eval`."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from te_gym.benchmark.evaluation import evaluate
+from te_gym.cli.options import Device, TaskName
+from te_gym.cli.tables import print_table
+
+
+def command(
+    task: TaskName,
+    agent: Annotated[
+        str, typer.Option(help="A method's name, a run's folder or module:attribute.")
+    ],
+    split: Annotated[str, typer.Option(help="train, validation, test or all.")] = "test",
+    seed: Annotated[int | None, typer.Option(help="0, or the run's, by default.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    out: Annotated[Path | None, typer.Option(help="Save that object to a file.")] = None,
+    device: Device = "auto",
+) -> None:
+    """Score a method on every matrix of the test split."""
+    with redirect_stdout(sys.stderr):  # whatever the method prints must not spoil the JSON
+        result = evaluate(task, agent, split=split, seed=seed, device=device)
+    if as_json:
+        typer.echo(result.model_dump_json(indent=2))
+    else:
+        traffic = "synthetic" if result.synthetic else "measured"
+        print_table(
+            f"{result.method} on {result.task}: {result.steps} {traffic} matrices of the "
+            f"{result.split} split, {result.decision_seconds * 1000:.3g} ms a decision",
+            ["figure", "mean", "min", "max"],
+            [
+                (name, *(f"{part[name]:.6g}" for part in (result.mean, result.min, result.max)))
+                for name in result.mean
+            ],
+        )
+    if out:
+        result.save(out)

@@ -1,0 +1,51 @@
+"""`te-gym list`."""
+
+from collections import Counter
+from typing import Annotated
+
+import typer
+
+from te_gym.benchmark.methods import describe_method, method_names
+from te_gym.benchmark.tasks import load_task, task_names
+from te_gym.cli.tables import print_table
+from te_gym.errors import unknown
+from te_gym.scenarios import topologies
+from te_gym.scenarios.datasets import DATASETS
+from te_gym.scenarios.download import is_cached
+
+
+def command(
+    what: Annotated[
+        str | None, typer.Argument(help="Only one of: tasks, methods, data, topohub.")
+    ] = None,
+) -> None:
+    """Show the tasks, the methods and the data."""
+    sections = {"tasks": _tasks, "methods": _methods, "data": _data, "topohub": _topohub}
+    if what is not None and what not in sections:
+        raise unknown("list", what, sections)
+    for name in [what] if what else ["tasks", "methods", "data"]:
+        sections[name]()
+
+
+def _tasks() -> None:
+    print_table("Tasks", ["name", "about"], [(n, load_task(n).description) for n in task_names()])
+
+
+def _methods() -> None:
+    print_table("Methods", ["name", "about"], [(n, describe_method(n)) for n in method_names()])
+
+
+def _data() -> None:
+    rows = [
+        (name, data.summary, data.credit, "yes" if all(map(is_cached, data.all_sources)) else "no")
+        for name, data in DATASETS.items()
+    ]
+    for group, count in Counter(name.split("/")[0] for name in topologies.names()).items():
+        rows.append((f"{group}/...", f"{count} topologies; unit capacities", "topohub", "yes"))
+    print_table("Data", ["name", "about", "credit", "on disk"], rows)
+    typer.echo("Where no measured traffic is named, it is synthetic.")
+    typer.echo("`te-gym list topohub` names each topohub topology.")
+
+
+def _topohub() -> None:
+    typer.echo("\n".join(topologies.names()))

@@ -1,0 +1,38 @@
+"""`te-gym train`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from te_gym.benchmark.runs import train
+from te_gym.benchmark.tasks import load_task
+from te_gym.cli.options import Device, TaskName
+from te_gym.errors import InputError
+
+
+def command(
+    task: TaskName,
+    agent: Annotated[str, typer.Option(help="A learned method, such as teal or load-gnn.")],
+    seed: Annotated[int | None, typer.Option(help="0, or the resumed run's, by default.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The run's folder; runs/TASK/AGENT-SEED by default.")
+    ] = None,
+    steps: Annotated[int | None, typer.Option(help="Short for --set steps=N.")] = None,
+    changes: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting.")
+    ] = None,
+    device: Device = "auto",
+) -> None:
+    """Train an agent. If the folder holds a run, resume it."""
+    settings: dict[str, object] = {} if steps is None else {"steps": steps}
+    for change in changes or []:
+        name, equals, settings[name] = change.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, not {change!r}")
+    loaded = load_task(task)
+    folder = out or Path("runs", loaded.name, f"{agent}-{seed or 0}")
+    train(loaded, agent, folder, seed=seed, device=device, settings=settings)
+    follow = shlex.join(["te-gym", "eval", task, "--agent", str(folder)])
+    typer.echo(f"The run is in {folder}. To score it:\n  {follow}")

@@ -1,0 +1,49 @@
+"""Where an episode starts within a split, and when it ends."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+
+from te_gym._arrays import Ints, whole
+from te_gym.errors import InputError
+from te_gym.scenarios import Scenario
+
+Index = TypeVar("Index", int, Ints)
+
+
+class Episodes:
+    """An index counts from the start of the split. The methods take one index, or an array."""
+
+    def __init__(self, scenario: Scenario, split: str, length: int | None) -> None:
+        self.steps = scenario.steps(split)
+        if not self.steps:
+            raise InputError(
+                f"the {split} split of this scenario's {len(scenario)} matrices is empty; "
+                'use split="all"'
+            )
+        self.last = len(self.steps) - 1
+        self.length = len(self.steps) if length is None else whole(length, "episode_length", 1)
+        # A one-step episode is a whole problem. A longer one is a window, cut out of a trace.
+        self.terminates = self.length == 1
+        self._starts = max(len(self.steps) - self.length, 0) + 1
+
+    def start(self, random: np.random.Generator, options: dict[str, Any] | None) -> int:
+        """`options["index"]`, or else a random index that leaves room for a whole episode."""
+        if options and options.get("index") is not None:
+            return whole(options["index"], "index", 0, self.last)
+        return int(random.random() * self._starts)
+
+    def starts(self, random: np.random.Generator, count: int, chosen: object = None) -> Ints:
+        """As `start`, for `count` episodes. `chosen` is one index for all, or one for each."""
+        if chosen is None:
+            return (random.random(count) * self._starts).astype(np.int64)
+        indices = np.asarray(chosen)
+        if indices.shape not in ((), (count,)):
+            raise InputError(f"index has shape {indices.shape}; expected () or ({count},)")
+        checked = [whole(index, "index", 0, self.last) for index in indices.ravel().tolist()]
+        return np.resize(np.array(checked, np.int64), count)
+
+    def advance(self, index: Index, elapsed: Index) -> tuple[Index, Any]:
+        """The index to show next, and whether the episode is over, `elapsed` steps into it."""
+        over = (elapsed >= self.length) | (index == self.last)
+        return (index if self.terminates else index + (index < self.last)), over
