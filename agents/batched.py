@@ -41,8 +41,8 @@ class BatchedSimulator:
         self.worth = self.tensor(model.worth)[..., None]
         self.hops = self.paths.to_paths(self.mask.new_ones(self.paths.num_links, 1))
 
-    def tensor(self, values: object) -> Tensor:
-        return torch.tensor(values, dtype=self.dtype, device=self.device)
+    def tensor(self, values: np.ndarray) -> Tensor:
+        return torch.tensor(values).to(self.dtype).to(self.device)  # MPS takes no float64
 
     def state(self, demands: np.ndarray, capacities: np.ndarray) -> State:
         """(B, D) demands and (B, E) capacities, as observed, moved to the device."""

@@ -6,14 +6,12 @@ from torch import Tensor
 from .batched import BatchedSimulator, State, ratio
 
 _NEVER = -1e4  # a logit that a softmax turns into exactly 0
+_MARGIN = 5.0  # in logits: a share of 0.7% of the largest
 
 
 def shares(logits: Tensor, live: Tensor) -> Tensor:
     """A softmax over each pair's live paths, and over one more slot, "unsent", if there is one."""
-    closed = (1 - live) * _NEVER
-    if logits.shape[1] > live.shape[1]:
-        closed = torch.cat([closed, torch.zeros_like(closed[:, :1])], dim=1)
-    return (logits + closed).softmax(1)
+    return (logits + (1 - _open_slots(logits, live)) * _NEVER).softmax(1)
 
 
 def to_splits(logits: Tensor, live: Tensor) -> Tensor:
@@ -46,7 +44,7 @@ def coma_loss(
 
         # Equation 2, to first order: what an agent's action gains over its own other samples from
         # the policy, with every other agent held fixed.
-        splits, slope = (x.unflatten(2, (-1, samples)) for x in (splits, slope))
+        splits, slope = (x.view(*state.live.shape, samples) for x in (splits, slope))
         others = (splits.sum(-1, keepdim=True) - splits) / (samples - 1)
         advantage = (slope * (splits - others)).sum(1)
 
@@ -63,3 +61,20 @@ def split_entropy(logits: Tensor, state: State) -> Tensor:
     share = shares(logits, state.live)
     entropy = -(share * share.clamp(min=1e-12).log()).sum(1)
     return ratio((entropy * state.demand).sum(0), state.demand.sum(0)).mean()
+
+
+def saturation(logits: Tensor, state: State) -> Tensor:
+    """How far logits lie more than a margin below the highest of their pair, on average.
+
+    The entropy's gradient fades too once a softmax has saturated, so one bad step can still end a
+    run at a fixed routing. This gradient does not fade, and brings it back.
+    """
+    present = _open_slots(logits, state.live)
+    highest = (logits + (1 - present) * _NEVER).amax(1, keepdim=True)
+    return ((highest - logits - _MARGIN).relu() * present).mean()
+
+
+def _open_slots(logits: Tensor, live: Tensor) -> Tensor:
+    if logits.shape[1] == live.shape[1]:
+        return live
+    return torch.cat([live, torch.ones_like(live[:, :1])], dim=1)

@@ -27,8 +27,8 @@ def to_pyg(scenario: Scenario, observation: Mapping[str, ArrayLike]) -> "HeteroD
     | `path` | `paths.mask.sum()` | its pair's demand, 1 if it is up, its stretch |
 
     The edges are `("path", "uses", "link")` and `("pair", "has", "path")`, their reverses
-    `"rev_uses"` and `"rev_has"`, and the topology `("node", "to", "node")`, whose `edge_attr` is the
-    capacity. Paths are in the order of `action[scenario.paths.mask]`.
+    `"rev_uses"` and `"rev_has"`, and the topology `("node", "to", "node")`, whose `edge_attr` is
+    the capacity. Paths are in the order of `action[scenario.paths.mask]`.
     """
     require_extra("to_pyg")
     import torch

@@ -19,6 +19,7 @@ class Settings(Strict):
     std_end: float = Field(0.1, gt=0, description="the same at the last step")
     entropy_start: float = Field(ge=0, description="weight of the splits' entropy")
     entropy_end: float = Field(ge=0, description="the same at the last step")
+    barrier: float = Field(0.1, ge=0, description="weight of saturated logits; it fades to 0")
     jitter: float = Field(
         0.2, ge=0, le=5, description="sigma of log-normal noise on training demand"
     )

@@ -13,7 +13,7 @@ from te_gym._progress import progress_bar
 from te_gym.errors import InputError, TEGymError
 
 from .batched import BatchedSimulator
-from .coma import coma_loss, split_entropy
+from .coma import coma_loss, saturation, split_entropy
 from .devices import choose_device
 from .learner import AllocationLearner
 from .policy import simulator_for
@@ -34,7 +34,7 @@ def check_trainable(context: Context) -> None:
 
 
 def train(learner: AllocationLearner, context: Context, settings: Settings, folder: Path) -> None:
-    """Each step draws from its own random stream, so a resumed run ends as an unbroken one would."""
+    """Each step has its own random stream, so a resumed run ends as an unbroken one would."""
     simulator = simulator_for(context, choose_device(context.device))
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(context.seed)
@@ -92,14 +92,16 @@ def update(
     way = (step - 1) / settings.steps
     std = settings.std_start ** (1 - way) * settings.std_end**way
     bonus = settings.entropy_start ** (1 - way) * settings.entropy_end**way
+    barrier = settings.barrier * (1 - way) ** 2
     rate = min(step / _WARM_UP, 1) * (0.51 + 0.49 * math.cos(math.pi * way))
     optimiser.param_groups[0]["lr"] = settings.learning_rate * rate
 
     mean = model(simulator, state)
     noise = simulator.tensor(random.standard_normal((*mean.shape, settings.samples), np.float32))
     loss, reward = coma_loss(simulator, state, mean, noise, std)
+    loss = loss - bonus * split_entropy(mean, state) + barrier * saturation(mean, state)
     optimiser.zero_grad()
-    torch.autograd.backward(loss - bonus * split_entropy(mean, state))
+    torch.autograd.backward(loss)
     nn.utils.clip_grad_norm_(model.parameters(), _MAX_GRADIENT)
     optimiser.step()
     return reward

@@ -3,7 +3,7 @@
 import json
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
 from te_gym.errors import InputError
 
@@ -12,6 +12,17 @@ class Strict(BaseModel):
     """A record that is immutable, and refuses unknown keys, NaN and infinity."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_flag_as_number(cls, value: object, info: ValidationInfo) -> object:
+        """YAML reads `yes` as true, which pydantic would then read as 1."""
+        if (
+            isinstance(value, bool)
+            and cls.model_fields[info.field_name or ""].annotation is not bool
+        ):
+            raise ValueError("expected a number or a name, not true or false")
+        return value
 
 
 R = TypeVar("R", bound=BaseModel)

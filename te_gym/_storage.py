@@ -1,5 +1,6 @@
 """Where the cache lives, how its entries are named, and how any file is written."""
 
+import errno
 import hashlib
 import os
 import uuid
@@ -32,6 +33,8 @@ def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> Non
 
     `durable` waits for the disk. A cache entry, which can be rebuilt, need not.
     """
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
     if not path.parent.is_dir():
         path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")

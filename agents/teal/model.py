@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from torch.nn.functional import leaky_relu
 from torch_geometric.nn import SimpleConv
 
-from ..batched import BatchedSimulator, State
+from ..batched import BatchedSimulator, State, ratio
 from ..settings import Settings
 
 
@@ -50,7 +50,10 @@ class Teal(nn.Module):
 
         # A link starts as its capacity and a path as its demand; each layer appends that again.
         links = capacity = state.capacity[..., None]
-        paths = demand = (state.demand[:, None] * state.live)[..., None]
+        demand = state.demand
+        if simulator.mlu:  # the best splits then do not depend on the scale, so fix one
+            demand = ratio(demand, demand.amax(0))
+        paths = demand = (demand[:, None] * state.live)[..., None]
         for i, layer in enumerate(self.layers):
             if i:
                 links, paths = torch.cat([links, capacity], -1), torch.cat([paths, demand], -1)

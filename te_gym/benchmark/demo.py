@@ -25,7 +25,7 @@ def run_demo(folder: Path, agent: str, steps: int, device: str) -> tuple[list[Re
     results = [evaluate(task, method, device=device) for method in methods]
     results.sort(key=lambda result: result.mean["score"])
 
-    figure = Figure(figsize=(12, 8), dpi=110, layout="constrained")
+    figure = Figure(figsize=(12, 7.5), dpi=110, layout="constrained")
     axes = figure.subplot_mosaic("abcd;eeee", width_ratios=[1, 1, 1, 0.04], height_ratios=[2.6, 1])
     figure.suptitle(f"{task.name}: the first test matrix, and all of them (synthetic traffic)")
     shown: dict[str, str | Path] = {"a": "shortest-path", "b": run, "c": "lp-all"}

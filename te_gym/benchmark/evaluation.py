@@ -21,7 +21,7 @@ from te_gym.errors import InputError
 
 
 class Result(Strict):
-    """One method's figures on one split. `mean`, `min` and `max` hold `reward` and all of `info`."""
+    """A method's figures on a split. `mean`, `min` and `max` hold `reward` and all of `info`."""
 
     format: Literal["te-gym-result"] = "te-gym-result"
     version: Literal[1] = 1

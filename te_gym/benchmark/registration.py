@@ -5,7 +5,7 @@ from typing import Any
 
 import gymnasium as gym
 import pettingzoo
-from pettingzoo.utils import parallel_to_aec
+from pettingzoo.utils.conversions import parallel_to_aec
 
 from te_gym.benchmark.tasks import NAMESPACE, load_task, task_names
 from te_gym.envs import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv

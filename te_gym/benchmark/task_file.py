@@ -77,7 +77,7 @@ class FailureDraw(Strict):
 
 class AllocationOptions(Strict):
     objective: Literal["flow", "latency", "mlu"] = "flow"
-    penalty: float = Field(DEFAULT_PENALTY, ge=0)
+    penalty: float = Field(default=DEFAULT_PENALTY, ge=0)
 
 
 class TaskFile(Strict):

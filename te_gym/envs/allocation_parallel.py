@@ -28,8 +28,8 @@ class AllocationParallelEnv(ParallelEnv[str, Observation, Any]):
     ## Agents
 
     With `agents="demand"` there is one for each pair, named like `pair_0_3`. With `agents="source"`
-    there is one for each sending node, named like `source_0`. It routes that node's M pairs, so each
-    shape below gains a first axis of M, padded with zeros. All agents have the same spaces.
+    there is one for each sending node, named like `source_0`. It routes that node's M pairs, so
+    each shape below gains a first axis of M, padded with zeros. All agents have the same spaces.
 
     ## Action
 
@@ -175,7 +175,7 @@ class AllocationParallelEnv(ParallelEnv[str, Observation, Any]):
 
     def _local_views(self, whole: Observation) -> dict[str, Observation]:
         bottleneck = self.scenario.paths.bottleneck(whole["capacity"])
-        parts = {
+        parts: dict[str, Any] = {
             "demand": whole["demand"][:, None],
             "path_capacity": bottleneck,
             "path_mask": bottleneck > 0,
@@ -188,7 +188,7 @@ class AllocationParallelEnv(ParallelEnv[str, Observation, Any]):
         }
 
 
-def _local_space(shape: tuple[int, ...]) -> spaces.Dict:
+def _local_space(shape: tuple[int, ...]) -> spaces.Space[Any]:
     return spaces.Dict(
         demand=spaces.Box(0.0, UNBOUNDED, (*shape[:-1], 1)),
         path_capacity=spaces.Box(0.0, UNBOUNDED, shape),

@@ -63,7 +63,7 @@ class AllocationRules:
     def action_space(self) -> spaces.Box:
         return spaces.Box(0.0, 1.0, self.model.mask.shape, np.float32)
 
-    def observation_space(self) -> spaces.Dict:
+    def observation_space(self) -> spaces.Space[Any]:
         shapes = {name: table.shape[1:] for name, table in self._seen.items()}
         return spaces.Dict({name: spaces.Box(0.0, UNBOUNDED, shapes[name]) for name in shapes})
 

@@ -19,8 +19,8 @@ from te_gym.simulation.objective import DEFAULT_PENALTY
 class AllocationVectorEnv(VectorEnv[Observation, Any, Any]):
     """`num_envs` of `AllocationEnv`, with the same arguments.
 
-    An episode that ends restarts in the same step, so every call makes a decision. `info` always has
-    the figures of the step just taken. For the episodes that ended, it also has Gymnasium's
+    An episode that ends restarts in the same step, so every call makes a decision. `info` always
+    has the figures of the step just taken. For the episodes that ended, it also has Gymnasium's
     `final_obs` and `final_info`, and the new `index`.
 
     `reset` takes the options `index`, one for all or one for each, and `reset_mask`.
@@ -96,7 +96,7 @@ class AllocationVectorEnv(VectorEnv[Observation, Any, Any]):
         self._current()
         return tuple(
             rendering.frame(self.scenario.network, load, self._rules.state(index)[1])
-            for index, load in zip(self._judged, self._loads, strict=True)
+            for index, load in zip(self._judged.tolist(), self._loads, strict=True)
         )
 
     def _current(self) -> Ints:

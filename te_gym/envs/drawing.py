@@ -9,6 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.patheffects import withStroke
 
 from te_gym._arrays import Floats
 from te_gym.network import Network
@@ -41,11 +42,13 @@ def draw_network(axes: Axes, network: Network, load: Floats, capacity: Floats) -
     colour = _COLOURS.to_rgba(load[up] / capacity[up])
     axes.add_collection(LineCollection(list(lanes[up]), colors=colour, linewidths=width[up]))
     axes.add_collection(LineCollection(list(lanes[~up]), colors="black", linestyles=(0, (3, 3))))
-    axes.scatter(*place.T, s=60 * size**2, color="white", edgecolors="#333333", zorder=3)
+    axes.scatter(
+        place[:, 0], place[:, 1], 40 * size**2, color="white", edgecolors="#333333", zorder=3
+    )
     if network.num_nodes <= _MOST_LABELS:
         for name, (x, y) in zip(network.names, place, strict=True):
-            box = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.6}
-            axes.text(x, y + 0.02, name, size=7, ha="center", bbox=box, parse_math=False, zorder=4)
+            label = axes.text(x, y + 0.018, name, size=7, ha="center", parse_math=False, zorder=4)
+            label.set_path_effects([withStroke(linewidth=1.5, foreground="white")])
     axes.margins(0.07)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
@@ -66,4 +69,6 @@ def _layout(network: Network) -> Floats:
         tidy = network.num_nodes <= 200 and nx.is_connected(graph)
         found = nx.kamada_kawai_layout(graph) if tidy else nx.spring_layout(graph, seed=0)
         place = np.array([found[node] for node in graph])
+    elif (np.abs(place) <= [180, 85]).all():  # degrees of longitude shrink away from the equator
+        place = place * [np.cos(np.radians(place[:, 1].mean())), 1.0]
     return np.asarray((place - place.min(axis=0)) / (np.ptp(place, axis=0).max() or 1.0))

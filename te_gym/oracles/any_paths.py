@@ -99,7 +99,8 @@ class _Oracle:
     def _find(self, supply: Floats, capacity: Floats, warm: bool) -> Floats:
         """The flows and then the link prices, flat."""
         x, duals = highs.solve(self._program(supply, capacity), self._start if warm else None)
-        return np.maximum(np.concatenate([x[:-1] * supply.max(), -duals[-len(capacity) :]]), 0.0)
+        found: Floats = np.concatenate([x[:-1] * supply.max(), -duals[-len(capacity) :]])
+        return np.maximum(found, 0.0)
 
     def _certify(self, supply: Floats, capacity: Floats, found: Floats) -> LinkSolution:
         up, rows = capacity > 0, found.reshape(-1, len(capacity))

@@ -90,7 +90,7 @@ def _solver() -> highspy.Highs:
     """This thread's solver. It stays out of environments, since it cannot be pickled."""
     highs: highspy.Highs | None = getattr(_local, "highs", None)
     if highs is None:
-        highs = highspy.Highs()
+        highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             _set(highs, name, value)
         _local.highs = highs

@@ -95,7 +95,7 @@ class _Oracle:
         return csc_array(matrix)
 
     def _program(self, demand: Floats, capacity: Floats) -> tuple[highs.Program, float]:
-        """The program, and the unit of its flows, chosen to bring the optimum to order 1 or more."""
+        """The program, and the unit of its flows, which brings the optimum to order 1 or more."""
         mask, links = self.model.mask, len(capacity)
         live = kernels.live_paths(self.model, capacity)
         upper = np.where(live[mask], np.inf, 0.0)

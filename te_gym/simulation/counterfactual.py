@@ -48,7 +48,7 @@ def counterfactuals(
     capacity: ArrayLike | None = None,
     penalty: float = DEFAULT_PENALTY,
 ) -> Floats:
-    """For each agent, the objective if it played its rows of `alternatives` and all others `splits`.
+    """For each agent, the objective if it played `alternatives` and all others `splits`.
 
     Args:
         alternatives: (D, K), which gives a result of shape (agents,), or (S, D, K) for (S, agents).

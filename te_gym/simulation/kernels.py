@@ -18,7 +18,7 @@ def live_paths(model: Model, capacity: Floats) -> Bools:
         return model.mask
     least = np.empty(len(model.trie.link))
     min_along(model.trie, capacity, 1.0, least)
-    live = np.empty(model.mask.shape, np.bool_)
+    live = np.empty_like(model.mask)
     for pair in range(live.shape[0]):
         for slot in range(live.shape[1]):
             live[pair, slot] = least[model.trie.head[pair, slot]] > 0.0
@@ -33,7 +33,7 @@ def resolve(model: Model, live: Bools, action: Floats, splits: Floats) -> bool:
     for pair in range(len(splits)):
         asked = kept = raw = 0.0
         for slot in range(slots):
-            ratio = np.float64(action[pair, slot])
+            ratio = 1.0 * action[pair, slot]  # as float64
             raw += abs(ratio)
             ratio = max(ratio, 0.0)
             asked += ratio * mask[pair, slot]
@@ -41,10 +41,9 @@ def resolve(model: Model, live: Bools, action: Floats, splits: Floats) -> bool:
             kept += splits[pair, slot]
         poison += raw * 0.0
         sent = 1.0 if model.mlu else min(asked, 1.0)
-        if kept > 1e-300:  # below that, the quotient could overflow
-            scale = sent / kept
+        if kept > 0.0:
             for slot in range(slots):
-                splits[pair, slot] *= scale
+                splits[pair, slot] = splits[pair, slot] / kept * sent
         else:
             count = 0
             for slot in range(slots):
@@ -78,7 +77,7 @@ def max_utilisation(load: Floats, capacity: Floats) -> float:
 def deliver(
     model: Model, demand: Floats, capacity: Floats, splits: Floats, load: Floats, values: Floats
 ) -> tuple[float, float]:
-    """The delivered flow, weighted by worth and plain. `values` gets the share that gets through."""
+    """The delivered flow, weighted by worth and plain. `values` is scratch."""
     passes = np.ones(len(load))
     for link in range(len(load)):
         if load[link] > capacity[link]:

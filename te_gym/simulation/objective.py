@@ -39,5 +39,5 @@ def stretch(paths: PathSet) -> Floats:
 
 @lru_cache(maxsize=8)
 def _model(paths: PathSet, mlu: bool, penalty: float) -> Model:
-    worth = paths.mask * np.maximum(1.0 - penalty * stretch(paths), 0.0)
+    worth = np.where(paths.mask, np.maximum(1.0 - penalty * stretch(paths), 0.0), 0.0)
     return Model(paths._trie, paths.mask, read_only(worth), mlu)

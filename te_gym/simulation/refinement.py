@@ -7,10 +7,10 @@ split per path, and an iteration is
     price'  = max(0, price + rho * (load - capacity) / reach)
     splits' = project(splits + (worth - path price at 2 * price' - price) / (rho * hops))
 
-The `max` keeps the capacity slack from going negative. Two things differ from the appendix. A copy's
-penalty is rho over its pair's demand, which frees rho from the unit and lets large and small demands
-move alike; `reach`, the summed demand of a link's paths, then stands where their count would. And a
-pair's own limit is met exactly, by projection, so it needs no multiplier.
+The `max` keeps the capacity slack from going negative. Two things differ from the appendix. A
+copy's penalty is rho over its pair's demand, which frees rho from the unit and lets large and small
+demands move alike; `reach`, the summed demand of a link's paths, then stands where their count
+would. And a pair's own limit is met exactly, by projection, so it needs no multiplier.
 """
 
 import numpy as np

@@ -60,4 +60,5 @@ def _redistributed(traffic: Traffic, share: float, step: int) -> Floats:
     large, small = matrix[top].sum(), matrix[~top].sum()
     if not small:
         return matrix
-    return matrix * float(large + small) * np.where(top, share / large, (1 - share) / small)
+    factor: Floats = (large + small) * np.where(top, share / large, (1 - share) / small)
+    return matrix * factor

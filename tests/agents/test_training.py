@@ -1,0 +1,188 @@
+import csv
+import json
+
+import pytest
+from filelock import FileLock
+
+import te_gym
+from te_gym.benchmark.runs import train
+from te_gym.errors import InputError, TEGymError
+
+from cases import SMALL_TASK
+
+torch = pytest.importorskip("torch")
+
+from safetensors.torch import load_file  # noqa: E402
+
+from te_gym.agents import training  # noqa: E402
+
+BRIEF = {"steps": 6, "validate_every": 2}
+
+
+def curve(folder):
+    rows = csv.DictReader((folder / "curve.csv").read_text().splitlines())
+    return [{name: float(value) for name, value in row.items()} for row in rows]
+
+
+def same_tensors(first, second):
+    a, b = (load_file(folder / "checkpoint.safetensors") for folder in (first, second))
+    return a.keys() == b.keys() and all(torch.equal(a[name], b[name]) for name in a)
+
+
+def variant(path, extra):
+    path.write_text(SMALL_TASK + extra)
+    return te_gym.load_task(path)
+
+
+@pytest.fixture
+def run(small_task, tmp_path):
+    train(te_gym.load_task(small_task), "teal", tmp_path / "run", seed=3, settings=BRIEF)
+    return tmp_path / "run"
+
+
+@pytest.mark.parametrize(
+    ("agent", "objective", "steps"),
+    [("teal", "flow", 300), ("load-gnn", "latency", 100), ("load-gnn", "mlu", 150)],
+)
+def test_the_model_alone_learns_to_beat_the_heuristics(agent, objective, steps, tmp_path):
+    task = variant(tmp_path / "task.yaml", f"options: {{objective: {objective}}}")
+    train(task, agent, tmp_path / "run", settings={"steps": steps, "admm_iterations": 0})
+    train(task, agent, tmp_path / "start", settings={"steps": 1, "admm_iterations": 0})
+    learned, *others = (
+        te_gym.evaluate(task, method).mean["score"]
+        for method in (tmp_path / "run", tmp_path / "start", "shortest-path", "even-split")
+    )
+    assert learned > max(others) + 0.03
+
+
+@pytest.mark.parametrize("objective", ["flow", "mlu"])
+def test_the_kept_weights_are_the_best_on_validation(objective, tmp_path, monkeypatch):
+    task, real = (
+        variant(tmp_path / "task.yaml", f"options: {{objective: {objective}}}"),
+        training.update,
+    )
+
+    def spoil_the_end(model, *arguments):
+        reward = real(model, *arguments)
+        if arguments[-2] == 60:
+            model.policy[-1].bias.data[-1] = 100  # everything onto the longest path
+        return reward
+
+    monkeypatch.setattr(training, "update", spoil_the_end)
+    train(task, "teal", tmp_path / "run", settings={"steps": 60, "validate_every": 20})
+    scores = [point["score"] for point in curve(tmp_path / "run")]
+    measured = te_gym.evaluate(task, tmp_path / "run", split="validation").mean["score"]
+    assert scores[-1] < max(scores) - 0.01
+    assert measured == pytest.approx(max(scores), abs=1e-5)
+
+
+def test_an_interrupted_run_resumes_to_the_same_bits(run, small_task, tmp_path, monkeypatch):
+    task, broken, real = te_gym.load_task(small_task), tmp_path / "broken", training.update
+
+    def interrupt(*arguments):
+        if arguments[-2] == 4:
+            raise KeyboardInterrupt
+        return real(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(training, "update", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            train(task, "teal", broken, seed=3, settings=BRIEF)
+    assert [point["step"] for point in curve(broken)] == [2]
+    assert te_gym.evaluate(task, broken).seed == 3
+    train(task, "teal", broken)
+    assert [point["step"] for point in curve(broken)] == [2, 4, 6]
+    assert same_tensors(run, broken)
+    train(task, "teal", tmp_path / "other", seed=4, settings=BRIEF)
+    assert not same_tensors(run, tmp_path / "other")
+
+
+def test_resuming_a_finished_run_changes_nothing(run, small_task):
+    before = {path.name: path.read_bytes() for path in run.glob("[!.]*")}
+    (run / "weights.safetensors").unlink()
+    train(te_gym.load_task(small_task), "teal", run)
+    assert {path.name: path.read_bytes() for path in run.glob("[!.]*")} == before
+
+
+@pytest.mark.parametrize(
+    ("extra", "agent", "options", "cause"),
+    [
+        ("", "load-gnn", {}, "agent teal, not load-gnn"),
+        ("", "teal", {"seed": 4}, "seed 3, not 4"),
+        ("", "teal", {"settings": {"steps": 7}}, "steps 6, not 7"),
+        ("k: 3", "teal", {}, r"task small.yaml \(\w+\), not other.yaml"),
+    ],
+)
+def test_another_run_is_never_overwritten(extra, agent, options, cause, run, tmp_path):
+    before = {path.name: path.read_bytes() for path in run.glob("[!.]*")}
+    with pytest.raises(InputError, match=cause):
+        train(variant(tmp_path / "other.yaml", extra), agent, run, **options)
+    assert {path.name: path.read_bytes() for path in run.glob("[!.]*")} == before
+
+
+def test_a_folder_in_use_is_refused(run, small_task, tmp_path):
+    task = te_gym.load_task(small_task)
+    with pytest.raises(InputError, match="exists and is not a run"):
+        train(task, "teal", tmp_path)
+    with FileLock(run / ".lock"), pytest.raises(InputError, match="another process"):
+        train(task, "teal", run)
+
+
+@pytest.mark.parametrize(
+    ("agent", "options", "cause"),
+    [
+        ("admm", {}, "does not learn"),
+        ("teal", {"settings": {"stepz": 1}}, "unknown key 'stepz'"),
+        ("teal", {"settings": {"samples": "1"}}, "samples: .* greater than or equal to 2"),
+        ("teal", {"device": "tpu"}, "unknown device"),
+        ("teal", {"seed": -1}, "seed must be"),
+    ],
+)
+def test_bad_requests_leave_no_folder(agent, options, cause, small_task, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        train(te_gym.load_task(small_task), agent, tmp_path / "run", **options)
+    assert not (tmp_path / "run").exists()
+
+
+def test_divergence_is_an_error_and_is_not_saved(small_task, tmp_path):
+    with pytest.raises(TEGymError, match="diverged"):
+        train(
+            te_gym.load_task(small_task),
+            "teal",
+            tmp_path / "run",
+            settings=BRIEF | {"learning_rate": 1e30},
+        )
+    assert not (tmp_path / "run/weights.safetensors").exists()
+
+
+def test_weights_serve_other_tasks_of_their_kind_only(run, tmp_path):
+    assert te_gym.evaluate(variant(tmp_path / "a.yaml", "failures: {links: 2}"), run).steps == 12
+    with pytest.raises(InputError, match="trained on 4 paths a pair, not on 3"):
+        te_gym.evaluate(variant(tmp_path / "b.yaml", "k: 3"), run)
+    with pytest.raises(InputError, match="trained for flow, not for mlu"):
+        te_gym.evaluate(variant(tmp_path / "c.yaml", "options: {objective: mlu}"), run)
+
+
+@pytest.mark.parametrize(
+    ("name", "damage", "cause"),
+    [
+        ("weights.safetensors", lambda old: old[:-9], "is damaged"),
+        ("weights.safetensors", lambda old: old.replace(b'version\\":1', b'version\\":2'), "newer"),
+        ("weights.safetensors", lambda old: old.replace(b'layers\\":6', b'layers\\":5'), "not fit"),
+        ("run.json", lambda old: old[:20], "not valid JSON"),
+        ("run.json", lambda old: old.replace(b'"version": 1', b'"version": 2'), "newer TE Gym"),
+    ],
+)
+def test_a_damaged_run_is_named(name, damage, cause, run, small_task):
+    (run / name).write_bytes(damage((run / name).read_bytes()))
+    with pytest.raises(InputError, match=f"{name}.* {cause}"):
+        te_gym.evaluate(small_task, run)
+
+
+def test_a_run_cannot_name_code_to_import(run, small_task, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "planted.py").write_text("raise SystemExit('imported')")
+    manifest = json.loads((run / "run.json").read_text()) | {"agent": "planted:method"}
+    (run / "run.json").write_text(json.dumps(manifest))
+    with pytest.raises(InputError, match="unknown method"):
+        te_gym.evaluate(small_task, run)

@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+
+import te_gym
+from te_gym import oracles
+from te_gym.errors import InputError
+
+from cases import SMALL_TASK, TASKS, needs_data
+
+# A task whose fingerprint would change needs a new version in its name. Never edit a line here.
+FINGERPRINTS = {
+    "Allocation-Abilene-v0": "e8d91c14995a3098",
+    "Allocation-B4-v0": "9346964f59e8c454",
+    "Allocation-Demo-v0": "64685dca2bf50685",
+    "Allocation-Geant-v0": "a02509ee7375516e",
+    "Allocation-GeantFailures-v0": "d2a29b8eac4ab0b4",
+    "Allocation-GeantMLU-v0": "7c0410f80f513941",
+}
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_a_task_is_frozen(name):
+    assert te_gym.load_task(name).fingerprint == FINGERPRINTS[name]
+
+
+def test_no_task_is_ever_withdrawn():
+    assert te_gym.task_names() == sorted(FINGERPRINTS)
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_a_task_tells_methods_apart_and_owns_up_to_synthetic_traffic(name):
+    for method in ("shortest-path", "even-split", "random"):
+        result = te_gym.evaluate(name, method)
+        assert result.mean["score"] <= 0.90, method
+    assert result.synthetic == ("synthetic" in te_gym.load_task(name).description)
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("name", "data", "scale"), [("Abilene", "abilene", 25), ("Geant", "geant", 6)]
+)
+def test_measured_tasks_scale_the_trace(name, data, scale):
+    scaled, plain = te_gym.load_task(f"Allocation-{name}-v0").scenario, te_gym.load_scenario(data)
+    np.testing.assert_allclose(scaled.demand(700), scale * plain.demand(700))
+    assert scaled.split_at == plain.split_at
+
+
+def from_text(folder, text, encoding="utf-8"):
+    (folder / "task.yaml").write_bytes(text.encode(encoding))
+    return te_gym.load_task(folder / "task.yaml")
+
+
+def test_whatever_could_move_a_score_moves_the_fingerprint(tmp_path):
+    extras = [
+        "",
+        "k: 3",
+        "paths: disjoint",
+        "load: {scale: 1.001}",
+        "failures: {links: 1}",
+        "failures: {links: 1, seed: 1}",
+        "failures: {links: 1, loss: 0.5}",
+        "perturbation: {temporal: 2}",
+        "perturbation: {spatial: 0.6}",
+        "options: {objective: mlu}",
+        "options: {objective: latency}",
+        "options: {objective: latency, penalty: 0.2}",
+    ]
+    prints = [from_text(tmp_path, SMALL_TASK + extra).fingerprint for extra in extras]
+    assert len(set(prints)) == len(extras)
+    same = "description: Other words\nk: 4\nload: {scale: 1}\noptions: {objective: flow}"
+    assert from_text(tmp_path, SMALL_TASK + same).fingerprint == prints[0]
+
+
+def test_a_task_file_can_calibrate_its_load(tmp_path):
+    scenario = from_text(tmp_path, SMALL_TASK.replace("60", "40") + "load: {mlu: 0.8}").scenario
+    mlus = [oracles.optimum(scenario, scenario.demand(t), "mlu").value for t in range(28)]
+    assert np.mean(mlus) == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_task_file_may_come_from_windows(encoding, tmp_path):
+    text = (SMALL_TASK + "description: Łódź <b>\n").replace("\n", "\r\n")
+    assert from_text(tmp_path, text, encoding).description == "Łódź <b>"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "expected keys and values"),
+        ("environment: Allocation-v0", "'network' is missing"),
+        (SMALL_TASK.replace("network", "netwrok"), "unknown key 'netwrok'; the keys are .*network"),
+        (SMALL_TASK.replace("version: 1", "version: 2"), "version 2 needs a newer TE Gym"),
+        (SMALL_TASK.replace("total", "swing"), "the heavy-tailed model has no 'swing'"),
+        (SMALL_TASK + "k: 2\nk: 3", "line 6: 'k' is given twice"),
+        (SMALL_TASK + "k: [1", "line 5"),
+        (SMALL_TASK + "k: 0", "k: input should be greater than 0"),
+        (SMALL_TASK + "k: yes", "k: .*not true or false"),
+        (SMALL_TASK + "load: {scale: .nan}", "load.scale: .*finite"),
+        (SMALL_TASK + "load: {scale: 2, mlu: 1}", "load: give exactly one"),
+        (SMALL_TASK + "options: {objective: delay}", "options.objective: .*'flow'"),
+        (SMALL_TASK + "k: !!python/object/apply:os.getpid []", "line 5: could not determine"),
+    ],
+)
+def test_a_bad_task_file_is_one_line_with_its_name(text, cause, tmp_path):
+    with pytest.raises(InputError, match=rf"^\S*task\.yaml.*{cause}.*$"):
+        from_text(tmp_path, text)
+
+
+def test_an_unknown_task_gets_the_nearest_name():
+    for find in (te_gym.load_task, te_gym.parallel_env):
+        with pytest.raises(InputError, match="did you mean 'Allocation-Abilene-v0'"):
+            find("Allocation-Abiline-v0")

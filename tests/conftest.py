@@ -1,0 +1,44 @@
+import os
+import socket
+from pathlib import Path
+
+import pytest
+
+# The models are too small to gain from threads, which only fight the other test workers.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+from cases import SMALL_TASK
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Tests never touch the user's cache, and never reach the real download host."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TE_GYM_CACHE", str(tmp_path_factory.mktemp("cache")))
+        mirror = os.environ.get("TE_GYM_MIRROR")
+        if not mirror:
+            patch.setenv("TE_GYM_MIRROR", str(tmp_path_factory.mktemp("empty-mirror")))
+        elif Path(mirror).is_dir():
+            patch.setenv("TE_GYM_MIRROR", str(Path(mirror).resolve()))
+        yield
+
+
+@pytest.fixture
+def cold_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("TE_GYM_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def small_task(tmp_path):
+    path = tmp_path / "small.yaml"
+    path.write_text(SMALL_TASK)
+    return path
+
+
+@pytest.fixture
+def closed_port():
+    """A loopback port that is ours, and refuses connections."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]

@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+
+from te_gym import Failures, Network, Scenario, load_scenario, oracles
+from te_gym.errors import InputError, SolverError
+from te_gym.oracles import highs
+from te_gym.oracles.on_paths import price_bound
+from te_gym.simulation.objective import build_model
+
+import twin
+from cases import OBJECTIVES, SEEDS, diamond, random_network, random_scenario
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_agrees_with_a_plain_program_and_its_splits_achieve_it(seed, objective):
+    scenario = random_scenario(seed)
+    for step in range(4):
+        demand, capacity = scenario.demand(step), scenario.capacity(step)
+        found = oracles.optimum(scenario, demand, objective, capacity=capacity, penalty=0.7)
+        expected = twin.optimum(scenario, demand, objective, capacity, 0.7)
+        achieved = twin.simulate(scenario, demand, found.splits, objective, capacity, 0.7).value
+        assert [found.value, found.bound, achieved] == pytest.approx([expected] * 3, rel=1e-8)
+        assert found.bound <= found.value if objective == "mlu" else found.value <= found.bound
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_prices_give_a_valid_bound(seed, objective):
+    scenario, random = random_scenario(seed), np.random.default_rng(seed)
+    demand, capacity = scenario.demand(0), scenario.capacity(0)
+    best = twin.optimum(scenario, demand, objective, capacity)
+    model = build_model(scenario.paths, objective, 0.1)
+    for price in random.random((20, len(capacity))) ** 8:
+        bound = price_bound(model, demand, capacity, price)
+        assert bound <= best * (1 + 1e-9) if objective == "mlu" else bound >= best * (1 - 1e-9)
+
+
+@pytest.mark.parametrize(("objective", "best"), [("flow", 14), ("latency", 13.6), ("mlu", 15 / 14)])
+def test_worked_example(objective, best):
+    assert oracles.optimum(diamond(), [15], objective).value == pytest.approx(best)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_nothing_to_route(objective):
+    idle = oracles.optimum(diamond(), [0], objective)
+    cut = oracles.optimum(diamond(), [15], objective, capacity=[0] * 4)
+    assert (idle.value, idle.bound, idle.gap, cut.value, cut.bound) == (0,) * 5
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("load", [1e-12, 1e-6, 1, 1e6, 1e12])
+@pytest.mark.parametrize("seed", range(6))
+def test_is_proven_at_any_load_and_over_wide_ranges(seed, load, objective):
+    plain, random = random_network(seed), np.random.default_rng(seed)
+    network = Network(plain.src, plain.dst, 10 ** random.uniform(0, 6, plain.num_links))
+    traffic = load * 10 ** random.uniform(-6, 3, (5, plain.num_nodes, plain.num_nodes))
+    scenario = Scenario(network, traffic)
+    for step in range(5):
+        found = oracles.optimum(scenario, scenario.demand(step), objective)
+        assert found.value == pytest.approx(found.bound, rel=1e-6, abs=0)
+        assert found.value > 0
+        if objective == "mlu":
+            assert (
+                0
+                < oracles.any_path_mlu(scenario, scenario.demand(step)).bound
+                <= found.value * 1.001
+            )
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_answer_does_not_depend_on_what_was_solved_before(objective):
+    def solve_in_order(steps):
+        scenario = load_scenario("sndlib/polska").with_failures(Failures((0, 2), loss=0.5))
+        found = {}
+        for t in steps:
+            demand, capacity = scenario.demand(t), scenario.capacity(t)
+            best = oracles.optimum(scenario, demand, objective, capacity=capacity, cache=False)
+            found[t] = best.value, best.bound, best.splits.tobytes()
+        return found
+
+    assert solve_in_order(range(40)) == solve_in_order(range(39, -1, -1))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 5, 6])
+def test_any_path_optimum_is_that_on_all_simple_paths(seed):
+    few = random_scenario(seed)
+    every = Scenario(few.network, few.traffic, k=200)
+    assert not every.paths.mask[:, -1].any()
+    for step in range(3):
+        demand, capacity = few.demand(step), few.capacity(step)
+        found = oracles.any_path_mlu(few, demand, capacity=capacity)
+        expected = twin.optimum(every, demand, "mlu", capacity)
+        busiest = (found.load[capacity > 0] / capacity[capacity > 0]).max()
+        assert [found.value, found.bound, busiest] == pytest.approx([expected] * 3, rel=1e-8)
+
+
+@pytest.mark.usefixtures("cold_cache")
+@pytest.mark.parametrize("solve", [oracles.optimum, oracles.any_path_mlu])
+def test_a_solver_that_stops_early_is_an_error(solve, monkeypatch):
+    scenario = random_scenario(0)
+    monkeypatch.setattr(highs._local, "highs", None, raising=False)
+    monkeypatch.setitem(highs._OPTIONS, "simplex_iteration_limit", 0)
+    with pytest.raises(SolverError, match="no optimum: Iteration limit"):
+        solve(scenario, scenario.demand(0))
+
+
+@pytest.mark.usefixtures("cold_cache")
+@pytest.mark.parametrize("solve", [oracles.optimum, oracles.any_path_mlu])
+def test_a_wrong_answer_from_the_solver_is_an_error(solve, monkeypatch):
+    scenario, honest = random_scenario(0), highs.solve
+    monkeypatch.setattr(highs, "solve", lambda *given: [0.5 * part for part in honest(*given)])
+    with pytest.raises(SolverError, match="only proven to lie between"):
+        solve(scenario, scenario.demand(0))
+
+
+@pytest.mark.parametrize(("target", "wanted"), [("mlu", 0.7), ("satisfied", 0.8), ("satisfied", 1)])
+def test_calibration_reaches_its_target(target, wanted):
+    scenario = oracles.calibrate(random_scenario(0), **{target: wanted})
+    demands, capacity = map(scenario.demand, scenario.steps("train")), scenario.network.capacity
+    if target == "mlu":
+        reached = [twin.optimum(scenario, demand, "mlu", capacity) for demand in demands]
+    else:
+        reached = [twin.optimum(scenario, d, "flow", capacity) / d.sum() for d in demands]
+    assert np.mean(reached) == pytest.approx(wanted, rel=1e-6)
+
+
+def test_calibration_refuses_what_it_cannot_reach():
+    one_way = Scenario(Network([0], [1], 1), np.ones((1, 2, 2)))
+    with pytest.raises(InputError, match=r"only 50\.0% of the demand has a path"):
+        oracles.calibrate(one_way, satisfied=0.9)
+    with pytest.raises(InputError, match="no demand"):
+        oracles.calibrate(diamond(0), mlu=1)
+    with pytest.raises(InputError, match="either"):
+        oracles.calibrate(diamond())
