@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from te_gym._arrays import Floats
 from te_gym.envs import rendering
-from te_gym.envs.allocation_rules import AllocationRules, Observation
+from te_gym.envs.allocation_rules import AllocationRules
+from te_gym.envs.table import Observation
 from te_gym.scenarios import Scenario
 from te_gym.simulation.objective import DEFAULT_PENALTY
 
@@ -117,7 +118,7 @@ class AllocationEnv(gym.Env[Observation, Any]):
         super().reset(seed=seed)
         self._index = index = self._rules.episodes.start(self.np_random, options)
         self._elapsed = 0
-        return self._rules.observe(index), {"index": index}
+        return self._rules.table.observe(index), {"index": index}
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         rules, index = self._rules, self._current()
@@ -126,7 +127,7 @@ class AllocationEnv(gym.Env[Observation, Any]):
         self._elapsed += 1
         self._index, over = rules.episodes.advance(index, self._elapsed)
         terminated = rules.episodes.terminates
-        return rules.observe(self._index), info["score"], terminated, over and not terminated, info
+        return rules.table.observe(self._index), info["score"], terminated, over and not terminated, info
 
     def counterfactual_rewards(
         self,

@@ -12,7 +12,8 @@ from pettingzoo import ParallelEnv
 from te_gym._arrays import Floats, Floats32
 from te_gym.envs import rendering
 from te_gym.envs.allocation import AllocationEnv
-from te_gym.envs.allocation_rules import UNBOUNDED, Observation
+from te_gym.envs.allocation_rules import UNBOUNDED
+from te_gym.envs.table import Observation
 from te_gym.errors import InputError, unknown
 from te_gym.scenarios import Scenario
 from te_gym.simulation.counterfactual import METHODS, build_team
@@ -145,7 +146,7 @@ class AllocationParallelEnv(ParallelEnv[str, Observation, Any]):
         return dict(zip(self.possible_agents, scores.tolist(), strict=True))
 
     def state(self) -> Floats32:
-        whole = self._env._rules.observe(self._env._current())
+        whole = self._env._rules.table.observe(self._env._current())
         return np.concatenate([whole["demand"], whole["capacity"]])
 
     def render(self) -> Any:

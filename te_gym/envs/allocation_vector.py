@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from te_gym._arrays import Bools, Floats, Ints, whole
 from te_gym.envs import rendering
-from te_gym.envs.allocation_rules import AllocationRules, Observation
+from te_gym.envs.allocation_rules import AllocationRules
+from te_gym.envs.scoring import INFO
+from te_gym.envs.table import Observation
 from te_gym.errors import InputError
 from te_gym.scenarios import Scenario
 from te_gym.simulation.objective import DEFAULT_PENALTY
@@ -21,7 +23,7 @@ class AllocationVectorEnv(VectorEnv[Observation, Any, Any]):
 
     An episode that ends restarts in the same step, so every call makes a decision. `info` always
     has the figures of the step just taken. For the episodes that ended, it also has Gymnasium's
-    `final_obs` and `final_info`, and the new `index`.
+    `final_obs`, which is read-only, `final_info`, and the new `index`.
 
     `reset` takes the options `index`, one for all or one for each, and `reset_mask`.
     """
@@ -65,7 +67,7 @@ class AllocationVectorEnv(VectorEnv[Observation, Any, Any]):
             index = np.where(chosen, index, self._current())
         self._index, self._judged = index, np.where(chosen, index, self._judged)
         self._elapsed[chosen], self._loads[chosen] = 0, 0.0
-        return self._rules.observe_many(index), _masked({"index": index.copy()}, chosen)
+        return self._rules.table.observe_many(index), _masked({"index": index.copy()}, chosen)
 
     def step(self, actions: ArrayLike) -> tuple[Observation, Floats, Bools, Bools, dict[str, Any]]:
         rules, index, loads = self._rules, self._current(), np.empty_like(self._loads)
@@ -73,22 +75,18 @@ class AllocationVectorEnv(VectorEnv[Observation, Any, Any]):
         self._judged, self._loads = index, loads
         self._elapsed += 1
         index, over = rules.episodes.advance(index, self._elapsed)
-        info = _masked(figures, np.ones(self.num_envs, bool))
+        info = _masked(dict(zip(INFO, figures, strict=True)), np.ones(self.num_envs, bool))
         if over.any():
-            last = rules.observe_many(index[over])
-            final_obs = np.full(self.num_envs, None)
-            final_obs[over] = [
-                {"demand": demand, "capacity": capacity}
-                for demand, capacity in zip(last["demand"], last["capacity"], strict=True)
-            ]
-            final_info = _masked({name: figures[name] * over for name in figures}, over)
+            final_obs = np.empty(self.num_envs, object)
+            final_obs[over] = rules.table.observe_each(index[over])
+            final_info = _masked(dict(zip(INFO, figures * over, strict=True)), over)
             index = np.where(over, rules.episodes.starts(self.np_random, self.num_envs), index)
             self._elapsed[over] = 0
             ended = {"final_obs": final_obs, "final_info": final_info, "index": index * over}
             info |= _masked(ended, over)
         self._index = index
         terminated = over & rules.episodes.terminates
-        return rules.observe_many(index), info["score"].copy(), terminated, over ^ terminated, info
+        return rules.table.observe_many(index), info["score"].copy(), terminated, over ^ terminated, info
 
     def render(self) -> tuple[Any, ...] | None:
         if self.render_mode is None:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from te_gym._arrays import Floats, Indices, Ints
-from te_gym._compile import kernel
+from te_gym._compile import kernel, lean_kernel
 
 
 class Trie(NamedTuple):
@@ -36,21 +36,24 @@ def build_trie(destinations: Iterable[Routes], pairs: int, k: int) -> Trie:
     head = np.zeros((pairs, k), np.uint32)
     links, rests, size = [np.zeros(1, np.uint32)], [np.zeros(1, np.uint32)], 1
     for routes in destinations:
-        link, rest, heads = _merge(routes.hops, routes.links)
-        shift = size - 1
-        head[routes.pairs] = np.where(heads > 0, heads + shift, 0)
-        rests.append(np.where(rest > 0, rest + shift, 0).astype(np.uint32))
-        links.append(link.astype(np.uint32))
-        size += len(link)
+        link, rest, depth, heads = _merge(routes.hops, routes.links)
+        # Ordered by depth, neighbouring entries never wait for each other in a pass.
+        order = np.argsort(depth, kind="stable")[1:]
+        place = np.zeros(len(link), np.uint32)
+        place[order] = size + np.arange(len(order))
+        head[routes.pairs] = place[heads]
+        rests.append(place[rest[order]])
+        links.append(link[order].astype(np.uint32))
+        size += len(order)
     return Trie(np.concatenate(links), np.concatenate(rests), head)
 
 
 @kernel
-def _merge(hops: Ints, links: Ints) -> tuple[Ints, Ints, Ints]:
-    """The entries 1.. of one destination's trie, and its heads."""
+def _merge(hops: Ints, links: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """One destination's trie: each entry's link, rest and number of hops, and the heads."""
     link = np.zeros(len(links) + 1, np.int64)
     rest, first_child, sibling = np.zeros_like(link), np.zeros_like(link), np.zeros_like(link)
-    head = np.zeros_like(hops)
+    depth, head = np.zeros_like(link), np.zeros_like(hops)
     size, start = 1, 0
     for pair in range(hops.shape[0]):
         for slot in range(hops.shape[1]):
@@ -61,15 +64,15 @@ def _merge(hops: Ints, links: Ints) -> tuple[Ints, Ints, Ints]:
                     child = sibling[child]
                 if not child:
                     child, size = size, size + 1
-                    link[child], rest[child] = links[hop], entry
+                    link[child], rest[child], depth[child] = links[hop], entry, depth[entry] + 1
                     sibling[child], first_child[entry] = first_child[entry], child
                 entry = child
             head[pair, slot] = entry
             start += hops[pair, slot]
-    return link[1:size], rest[1:size], head
+    return link[:size], rest[:size], depth[:size], head
 
 
-@kernel
+@lean_kernel
 def sum_along(trie: Trie, per_link: Floats, values: Floats) -> None:
     """Each suffix gets the sum of `per_link` over its links."""
     link, rest, _ = trie
@@ -78,7 +81,7 @@ def sum_along(trie: Trie, per_link: Floats, values: Floats) -> None:
         values[n] = per_link[link[n]] + values[rest[n]]
 
 
-@kernel
+@lean_kernel
 def min_along(trie: Trie, per_link: Floats, ceiling: float, values: Floats) -> None:
     """Each suffix gets the least of `ceiling` and `per_link` over its links; the empty one, 0."""
     link, rest, _ = trie
@@ -88,7 +91,7 @@ def min_along(trie: Trie, per_link: Floats, ceiling: float, values: Floats) -> N
     values[0] = 0.0
 
 
-@kernel
+@lean_kernel
 def accumulate(trie: Trie, values: Floats, per_link: Floats) -> None:
     """Send each entry's value down its suffix, and write the links' totals to `per_link`."""
     link, rest, _ = trie

@@ -97,9 +97,8 @@ class _Oracle:
     def _program(self, demand: Floats, capacity: Floats) -> tuple[highs.Program, float]:
         """The program, and the unit of its flows, which brings the optimum to order 1 or more."""
         mask, links = self.model.mask, len(capacity)
-        live = kernels.live_paths(self.model, capacity)
-        upper = np.where(live[mask], np.inf, 0.0)
-        widest = self.paths.bottleneck(capacity).max(axis=1)
+        narrowest = self.paths.bottleneck(capacity)
+        upper, widest = np.where(narrowest[mask] > 0, np.inf, 0.0), narrowest.max(axis=1)
         if not self.model.mlu:
             unit = float(np.minimum(demand, widest).max()) or 1.0
             limit = np.minimum(np.concatenate([demand, capacity]) / unit, 2.0 * mask.size)
@@ -131,10 +130,10 @@ class _Oracle:
     def _certify(self, demand: Floats, capacity: Floats, found: Floats) -> Solution:
         model = self.model
         action, price = found[: model.mask.size].reshape(model.mask.shape), found[model.mask.size :]
-        splits, load = np.empty_like(action), np.empty_like(capacity)
-        value = kernels.run(model, demand, capacity, action, splits, load)[0]
+        work = kernels.new_work(model, len(capacity))
+        value = kernels.run(model, demand, capacity, action, work)[0]
         bound = price_bound(model, demand, capacity, price)
-        return Solution(*ordered(value, bound, minimise=model.mlu), splits)
+        return Solution(*ordered(value, bound, minimise=model.mlu), work.splits)
 
 
 @lru_cache(maxsize=16)
@@ -149,8 +148,9 @@ def price_bound(model: Model, demand: Floats, capacity: Floats, price: Floats) -
     Flow is at most the priced capacity plus each demand's best profit. MLU is at least the cost of
     all demands on their cheapest paths, over the priced capacity.
     """
-    live, head = kernels.live_paths(model, capacity), model.trie.head
-    cost = np.empty(len(model.trie.link))
+    work = kernels.new_work(model, len(capacity))
+    kernels.find_live(model, capacity, work)
+    live, head, cost = work.live, model.trie.head, work.values
     sum_along(model.trie, price, cost)
     supply = total = 0.0
     for link in range(len(price)):

@@ -69,54 +69,47 @@ def counterfactuals(
     samples = others.shape[:1] if others.ndim == 3 else ()
     others = checked_splits(others, (*samples, *shape), "alternatives").reshape(-1, *shape)
 
-    played, load = np.empty(shape), np.empty_like(capacity)
-    value = kernels.run(model, demand, capacity, action, played, load)[0]
-    live, resolved = kernels.live_paths(model, capacity), np.empty_like(others)
-    for other, out in zip(others, resolved, strict=True):
-        kernels.resolve(model, live, other, out)
+    work = kernels.new_work(model, len(capacity))
+    for other in others:
+        kernels.resolve(model, shape[1], capacity, other, work)
+        other[:] = work.splits
+    value = kernels.run(model, demand, capacity, action, work)[0]
     if method == "exact":
-        values = _resimulate(model, team, demand, capacity, played, load, resolved)
+        values = _resimulate(model, team, demand, capacity, others, work)
     else:
-        slope = demand[:, None] * _gradient(model, demand, capacity, played, load)
-        change = ((resolved - played) * slope).sum(axis=2)
+        slope = demand[:, None] * _gradient(model, demand, capacity, work.splits, work.load)
+        change = ((others - work.splits) * slope).sum(axis=2)
         values = value + np.add.reduceat(change[:, team.pairs], team.start[:-1], axis=1)
     return values.reshape(*samples, len(team.start) - 1)
 
 
 @kernel
 def _resimulate(
-    model: Model,
-    team: Team,
-    demand: Floats,
-    capacity: Floats,
-    played: Floats,
-    load: Floats,
-    others: Floats,
+    model: Model, team: Team, demand: Floats, capacity: Floats, others: Floats, work: kernels.Work
 ) -> Floats:
+    """`work` holds the simulation of the joint action. Each agent in turn changes its own rows."""
     link, rest, head = model.trie
+    slots, played, load = head.shape[1], work.splits.copy(), work.load.copy()
     values = np.empty((len(others), len(team.start) - 1))
-    splits, scratch = played.copy(), np.empty(len(link))
-    for sample in range(values.shape[0]):
+    for sample, other in enumerate(others):
         for agent in range(values.shape[1]):
             own = team.pairs[team.start[agent] : team.start[agent + 1]]
-            trial = load.copy()
             for pair in own:
-                for slot in range(splits.shape[1]):
-                    splits[pair, slot] = others[sample, pair, slot]
-                    entry = head[pair, slot]
+                for slot in range(slots):
+                    work.splits[pair, slot] = other[pair, slot]
+                    change, entry = other[pair, slot] - played[pair, slot], head[pair, slot]
                     while entry:
-                        trial[link[entry]] += demand[pair] * (
-                            splits[pair, slot] - played[pair, slot]
-                        )
+                        work.load[link[entry]] += demand[pair] * change
                         entry = rest[entry]
             if model.mlu:
-                value = kernels.max_utilisation(trial, capacity)
+                values[sample, agent] = kernels.max_utilisation(work.load, capacity)
             else:
-                value = kernels.deliver(model, demand, capacity, splits, trial, scratch)[0]
-            values[sample, agent] = value
+                values[sample, agent] = kernels.deliver(model, slots, demand, capacity, work)[0]
+            for i in range(len(load)):
+                work.load[i] = load[i]
             for pair in own:
-                for slot in range(splits.shape[1]):
-                    splits[pair, slot] = played[pair, slot]
+                for slot in range(slots):
+                    work.splits[pair, slot] = played[pair, slot]
     return values
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from te_gym._arrays import Floats, amounts, floats
 from te_gym.errors import InputError
 from te_gym.scenarios import Scenario
+from te_gym.simulation.kernels import LARGEST
 
 _KERNEL_TYPES = (np.dtype(np.float32), np.dtype(np.float64))
 
@@ -36,16 +37,10 @@ def checked_shape(action: ArrayLike, shape: tuple[int, ...], name: str) -> NDArr
 
 
 def checked_splits(action: ArrayLike, shape: tuple[int, ...], name: str) -> Floats:
-    """A float64 copy of `action`, of `shape`, with rows that have a finite sum."""
+    """A finite float64 copy of `action`, of `shape`."""
     splits = floats(action, name, shape)
-    with np.errstate(over="ignore"):
-        if not np.isfinite(np.abs(splits).sum(axis=-1)).all():
-            raise not_finite(splits, name)
+    if not (np.abs(splits) <= LARGEST).all():
+        where = np.unravel_index(np.abs(splits).argmax(), shape)  # the first NaN, if there is one
+        value = "NaN" if np.isnan(splits[where]) else splits[where]
+        raise InputError(f"{name}{[int(i) for i in where]} is {value}; split ratios lie in [0, 1]")
     return splits
-
-
-def not_finite(action: NDArray[Any], name: str) -> InputError:
-    """The error that points at the first NaN in `action`, or else at its largest value."""
-    where = np.unravel_index(np.abs(action).argmax(), action.shape)
-    value = "NaN" if np.isnan(action[where]) else action[where]
-    return InputError(f"{name}{[int(i) for i in where]} is {value}; split ratios lie in [0, 1]")

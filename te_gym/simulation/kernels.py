@@ -1,93 +1,135 @@
-"""The compiled steps of a simulation. `simulator.simulate` states the rules that they follow."""
+"""The compiled steps of a simulation. `simulator.simulate` states the rules that they follow.
+
+`slots` is always K. It is an argument so that `run` can make it a constant.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from te_gym._arrays import Bools, Floats
-from te_gym._compile import kernel
+from te_gym._compile import kernel, lean_kernel
 from te_gym.network.trie import accumulate, min_along
 from te_gym.simulation.objective import Model
+
+LARGEST = 1e300  # a ratio above this counts as infinite, so that no row's sum overflows
 
 # What one simulation yields: the objective, the MLU, and the delivered and lost shares of demand.
 Figures = tuple[float, float, float, float]
 
 
-@kernel
-def live_paths(model: Model, capacity: Floats) -> Bools:
-    """(D, K) the paths that exist and cross no link that is down."""
-    if capacity.min() > 0.0:
-        return model.mask
-    least = np.empty(len(model.trie.link))
-    min_along(model.trie, capacity, 1.0, least)
-    live = np.empty_like(model.mask)
-    for pair in range(live.shape[0]):
-        for slot in range(live.shape[1]):
-            live[pair, slot] = least[model.trie.head[pair, slot]] > 0.0
-    return live
+class Work(NamedTuple):
+    """What a simulation writes to. Many in a row can share one."""
+
+    live: Bools  # (D, K) the paths that exist and cross no link that is down
+    splits: Floats  # (D, K) the share of its demand that each path is offered
+    load: Floats  # (E,) offered to each link
+    passes: Floats  # (E,) the share of that which gets through
+    values: Floats  # scratch, one for each entry of the trie
 
 
 @kernel
-def resolve(model: Model, live: Bools, action: Floats, splits: Floats) -> bool:
-    """Write the splits that `action` stands for. False if it holds a value that is not finite."""
-    mask, slots = model.mask, splits.shape[1]
-    poison = 0.0
+def new_work(model: Model, links: int) -> Work:
+    live, values = np.empty_like(model.mask), np.empty(len(model.trie.link))
+    return Work(live, np.empty(live.shape), np.empty(links), np.empty(links), values)
+
+
+@lean_kernel
+def run(model: Model, demand: Floats, capacity: Floats, action: Floats, work: Work) -> Figures:
+    """One whole simulation. The figures are NaN if the action is not finite."""
+    slots = action.shape[1]
+    if slots == 4:  # the usual K; with its loops unrolled, a simulation takes a third less time
+        finite = resolve(model, 4, capacity, action, work)
+        offer(model, 4, demand, work)
+        weighted, delivered = deliver(model, 4, demand, capacity, work)
+    else:
+        finite = resolve(model, slots, capacity, action, work)
+        offer(model, slots, demand, work)
+        weighted, delivered = deliver(model, slots, demand, capacity, work)
+    if not finite:
+        return np.nan, np.nan, np.nan, np.nan
+    total = lost = 0.0
+    for pair in range(len(demand)):
+        total += demand[pair]
+        if not work.live[pair, 0] and not _count(work.live, pair):
+            lost += demand[pair]
+    if total == 0.0:
+        return 0.0, 0.0, 1.0, 0.0
+    mlu = max_utilisation(work.load, capacity)
+    return mlu if model.mlu else weighted, mlu, min(delivered / total, 1.0), lost / total
+
+
+@lean_kernel
+def find_live(model: Model, capacity: Floats, work: Work) -> bool:
+    """Fill in `work.live`. True if any link is down."""
+    live, mask, head = work.live.flat, model.mask.flat, model.trie.head.flat
+    if 0.0 not in capacity:
+        for path in range(work.live.size):
+            live[path] = mask[path]
+        return False
+    min_along(model.trie, capacity, 1.0, work.values)
+    for path in range(work.live.size):
+        live[path] = work.values[head[path]] > 0.0
+    return True
+
+
+@lean_kernel
+def resolve(model: Model, slots: int, capacity: Floats, action: Floats, work: Work) -> bool:
+    """From `action` to the splits in `work`. False if it holds a value that is not finite."""
+    failures, live, splits = find_live(model, capacity, work), work.live, work.splits
+    finite = True
+    for path in range(splits.size):
+        ratio = 1.0 * action.flat[path]  # as float64
+        finite &= abs(ratio) <= LARGEST
+        splits.flat[path] = (ratio if ratio > 0.0 else 0.0) * live.flat[path]
     for pair in range(len(splits)):
-        asked = kept = raw = 0.0
+        kept = 0.0
         for slot in range(slots):
-            ratio = 1.0 * action[pair, slot]  # as float64
-            raw += abs(ratio)
-            ratio = max(ratio, 0.0)
-            asked += ratio * mask[pair, slot]
-            splits[pair, slot] = ratio * live[pair, slot]
             kept += splits[pair, slot]
-        poison += raw * 0.0
+        asked = kept
+        if failures:
+            for slot in range(slots):
+                if model.mask[pair, slot] and not live[pair, slot]:
+                    asked += max(action[pair, slot], 0.0)
         sent = 1.0 if model.mlu else min(asked, 1.0)
-        if kept > 0.0:
+        if kept > 1.0 / LARGEST:
+            scale = sent / kept
             for slot in range(slots):
-                splits[pair, slot] = splits[pair, slot] / kept * sent
-        else:
-            count = 0
+                splits[pair, slot] *= scale
+        else:  # the live paths hold nothing, or so little that `scale` could overflow
             for slot in range(slots):
-                count += live[pair, slot]
-            for slot in range(slots):
-                splits[pair, slot] = sent / count if live[pair, slot] else 0.0
-    return poison == 0.0
+                if live[pair, slot]:
+                    share = splits[pair, slot] / kept if kept else 1.0 / _count(live, pair)
+                    splits[pair, slot] = sent * share
+    return finite
 
 
-@kernel
-def offer(model: Model, demand: Floats, splits: Floats, values: Floats, load: Floats) -> None:
-    """Write the load that `splits` offer to each link. `values` is scratch, one per trie entry."""
-    head = model.trie.head
+@lean_kernel
+def offer(model: Model, slots: int, demand: Floats, work: Work) -> None:
+    """From the splits in `work` to its loads."""
+    head, splits, values = model.trie.head, work.splits, work.values
     values[:] = 0.0
-    for pair in range(splits.shape[0]):
-        for slot in range(splits.shape[1]):
-            values[head[pair, slot]] += demand[pair] * splits[pair, slot]
-    accumulate(model.trie, values, load)
+    for pair in range(len(splits)):
+        volume = demand[pair]
+        for slot in range(slots):
+            values[head[pair, slot]] += volume * splits[pair, slot]
+    accumulate(model.trie, values, work.load)
 
 
-@kernel
-def max_utilisation(load: Floats, capacity: Floats) -> float:
-    highest = 0.0
-    for link in range(len(load)):
-        if capacity[link] > 0.0:
-            highest = max(highest, load[link] / capacity[link])
-    return highest
-
-
-@kernel
+@lean_kernel
 def deliver(
-    model: Model, demand: Floats, capacity: Floats, splits: Floats, load: Floats, values: Floats
+    model: Model, slots: int, demand: Floats, capacity: Floats, work: Work
 ) -> tuple[float, float]:
-    """The delivered flow, weighted by worth and plain. `values` is scratch."""
-    passes = np.ones(len(load))
+    """The flow that the splits and loads in `work` deliver, weighted by worth and plain."""
+    _, splits, load, passes, values = work
     for link in range(len(load)):
-        if load[link] > capacity[link]:
-            passes[link] = capacity[link] / load[link]
+        passes[link] = capacity[link] / load[link] if load[link] > capacity[link] else 1.0
     min_along(model.trie, passes, 1.0, values)
     head, worth = model.trie.head, model.worth
     weighted = plain = 0.0
-    for pair in range(splits.shape[0]):
+    for pair in range(len(splits)):
         pair_weighted = pair_plain = 0.0
-        for slot in range(splits.shape[1]):
+        for slot in range(slots):
             arrives = splits[pair, slot] * values[head[pair, slot]]
             pair_weighted += arrives * worth[pair, slot]
             pair_plain += arrives
@@ -96,23 +138,18 @@ def deliver(
     return weighted, plain
 
 
-@kernel
-def run(
-    model: Model, demand: Floats, capacity: Floats, action: Floats, splits: Floats, load: Floats
-) -> Figures:
-    """One whole simulation, which fills `splits` and `load`. NaN if the action is not finite."""
-    live = live_paths(model, capacity)
-    if not resolve(model, live, action, splits):
-        return np.nan, np.nan, np.nan, np.nan
-    values = np.empty(len(model.trie.link))
-    offer(model, demand, splits, values, load)
-    weighted, delivered = deliver(model, demand, capacity, splits, load, values)
-    mlu = max_utilisation(load, capacity)
-    total = lost = 0.0
-    for pair in range(len(demand)):
-        total += demand[pair]
-        if not live[pair, 0] and not live[pair].any():
-            lost += demand[pair]
-    if total == 0.0:
-        return 0.0, 0.0, 1.0, 0.0
-    return mlu if model.mlu else weighted, mlu, min(delivered / total, 1.0), lost / total
+@lean_kernel
+def max_utilisation(load: Floats, capacity: Floats) -> float:
+    highest = 0.0
+    for link in range(len(load)):
+        if capacity[link] > 0.0:
+            highest = max(highest, load[link] / capacity[link])
+    return highest
+
+
+@lean_kernel
+def _count(live: Bools, pair: int) -> int:
+    count = 0
+    for slot in range(live.shape[1]):
+        count += live[pair, slot]
+    return count

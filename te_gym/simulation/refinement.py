@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from te_gym._arrays import Bools, Floats, number, whole
-from te_gym._compile import kernel
+from te_gym._compile import kernel, lean_kernel
 from te_gym.errors import InputError
 from te_gym.network.trie import sum_along
 from te_gym.scenarios import Scenario
@@ -69,17 +69,19 @@ def checked_settings(objective: str, iterations: int, rho: float) -> tuple[int, 
 def _refine(
     model: Model, demand: Floats, capacity: Floats, best: Floats, iterations: int, rho: float
 ) -> None:
-    trie, live = model.trie, kernels.live_paths(model, capacity)
-    values, hops = np.empty(len(trie.link)), np.empty(len(trie.link))
-    load, reach, price = np.empty(len(capacity)), np.empty(len(capacity)), np.zeros(len(capacity))
-    sum_along(trie, np.ones(len(capacity)), hops)
-    kernels.offer(model, demand, live.astype(np.float64), values, reach)
+    trie, slots, work = model.trie, best.shape[1], kernels.new_work(model, len(capacity))
+    live, splits, load, _, values = work
+    hops, pace = np.empty(len(values)), np.ones(slots)
+    price, ahead = np.zeros(len(load)), np.empty(len(load))
+    sum_along(trie, np.ones(len(load)), hops)
+    kernels.find_live(model, capacity, work)
+    for i in range(live.size):
+        splits.flat[i] = live.flat[i]
+    kernels.offer(model, slots, demand, work)
+    reach = load.copy()
 
-    splits, pace, ahead = np.empty_like(best), np.ones(best.shape[1]), np.empty_like(price)
-    kernels.resolve(model, live, best, splits)
-    kernels.offer(model, demand, splits, values, load)
-    record = kernels.deliver(model, demand, capacity, splits, load, values)[0]
-    for _ in range(iterations):
+    record = kernels.run(model, demand, capacity, best, work)[0]
+    for _iteration in range(iterations):
         for link in range(len(price)):
             before = price[link]
             if reach[link] > 0.0:
@@ -87,21 +89,21 @@ def _refine(
             ahead[link] = 2.0 * price[link] - before
         sum_along(trie, ahead, values)
         for pair in range(splits.shape[0]):
-            for slot in range(splits.shape[1]):
+            for slot in range(slots):
                 if live[pair, slot]:
                     entry = trie.head[pair, slot]
                     pace[slot] = 1.0 / (rho * hops[entry])
                     splits[pair, slot] += pace[slot] * (model.worth[pair, slot] - values[entry])
             _project(splits, pair, pace, live)
-        kernels.offer(model, demand, splits, values, load)
-        value = kernels.deliver(model, demand, capacity, splits, load, values)[0]
+        kernels.offer(model, slots, demand, work)
+        value = kernels.deliver(model, slots, demand, capacity, work)[0]
         if value > record * (1.0 + 1e-12):  # a gain that rounding cannot undo
             record = value
             for i in range(best.size):
                 best.flat[i] = splits.flat[i]
 
 
-@kernel
+@lean_kernel
 def _project(splits: Floats, pair: int, pace: Floats, live: Bools) -> None:
     """Lower a row to `max(0, split - level * pace)`, at the least level where it sums to <= 1."""
     level = 0.0

@@ -50,5 +50,5 @@ def simulate(
     model = build_model(scenario.paths, objective, penalty)
     demand, capacity = checked_state(scenario, demand, capacity)
     action = checked_splits(splits, model.mask.shape, "splits")
-    resolved, load = np.empty_like(action), np.empty_like(capacity)
-    return Outcome(*kernels.run(model, demand, capacity, action, resolved, load), resolved, load)
+    work = kernels.new_work(model, len(capacity))
+    return Outcome(*kernels.run(model, demand, capacity, action, work), work.splits, work.load)

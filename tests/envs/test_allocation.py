@@ -5,7 +5,7 @@ from gymnasium.error import ResetNeeded
 
 import te_gym
 from te_gym import oracles
-from te_gym.envs import AllocationEnv, allocation_rules
+from te_gym.envs import AllocationEnv, table
 from te_gym.errors import InputError, SolverError
 
 import twin
@@ -76,9 +76,9 @@ def test_the_unit_changes_no_score_and_no_observation(seed, objective, unit):
 def test_a_step_is_the_same_cold_and_warm_and_with_little_memory(monkeypatch):
     action = random_action(random_scenario(1), np.random.default_rng(0))
     cold = [play(make(random_scenario(1)), step, action) for step in range(10)]
-    monkeypatch.setattr(allocation_rules, "_MEMORY", 2000)
+    monkeypatch.setattr(table, "_MEMORY", 2000)
     env = make(random_scenario(1))
-    assert env.unwrapped._rules._rows < 10
+    assert not env.unwrapped._rules.table.holds_all
     assert [play(env, step, action) for step in reversed(range(10))] == cold[::-1]
 
 

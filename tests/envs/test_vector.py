@@ -4,7 +4,7 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode
 
-from te_gym.envs import AllocationEnv, allocation_rules
+from te_gym.envs import AllocationEnv, table
 from te_gym.errors import InputError
 
 from cases import OBJECTIVES, diamond, random_scenario
@@ -19,7 +19,7 @@ def make_vec(count, scenario=None, **options):
 @pytest.mark.parametrize("length", [1, 4])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_each_lane_is_a_single_environment(objective, length, memory, monkeypatch):
-    monkeypatch.setattr(allocation_rules, "_MEMORY", memory)
+    monkeypatch.setattr(table, "_MEMORY", memory)
     options = {"objective": objective, "episode_length": length}
     vector = make_vec(5, **options)
     singles = [AllocationEnv(random_scenario(1), split="all", **options) for _ in range(5)]
@@ -78,7 +78,7 @@ def test_bad_actions_name_the_lane():
     vector.reset()
     actions = np.ones((3, 1, 3))
     actions[2, 0, 1] = np.nan
-    with pytest.raises(InputError, match=r"action\[2, 0, 1\] is NaN"):
+    with pytest.raises(InputError, match=r"actions\[2, 0, 1\] is NaN"):
         vector.step(actions)
     with pytest.raises(InputError, match=r"expected \(3, 1, 3\)"):
         vector.step(actions[0])

@@ -1,0 +1,30 @@
+"""Spreading a kernel over the cores; `NUMBA_NUM_THREADS` limits how many.
+
+These are Python threads, which kernels free by releasing the GIL. numba's own would make it unsafe
+to fork, which Gymnasium's async vectors do.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import numba
+
+_THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
+def in_parallel(job: Callable[[int, int], None], count: int, least: int) -> None:
+    """Call `job(start, stop)` on parts that cover `range(count)`, each of `least` items or more."""
+    parts = max(1, min(_THREADS, count // least))
+    ends = [count * part // parts for part in range(parts + 1)]
+    others = [_pool(os.getpid()).submit(job, *ends[part : part + 2]) for part in range(1, parts)]
+    job(ends[0], ends[1])
+    for other in others:
+        other.result()
+
+
+@cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """One for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(_THREADS - 1, "te-gym")
