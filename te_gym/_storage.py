@@ -1,9 +1,7 @@
 """Where the cache lives, how its entries are named, and how any file is written."""
 
-import errno
 import hashlib
 import os
-import uuid
 from pathlib import Path
 from typing import Any
 
@@ -33,18 +31,19 @@ def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> Non
 
     `durable` waits for the disk. A cache entry, which can be rebuilt, need not.
     """
-    if path.is_dir():
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
-    if not path.parent.is_dir():
-        path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    folder = path.parent
+    if not folder.is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
+    draft = folder / f".{os.urandom(12).hex()}.tmp"
     try:
         with draft.open("wb") as file:
             file.write(content)
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        draft.replace(path)
-    except BaseException:
+        os.replace(draft, path)  # noqa: PTH105 (Path.replace parses the target again)
+    except BaseException as error:
         draft.unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            error.filename = str(path)
         raise

@@ -8,7 +8,7 @@ teal = AllocationLearner(
     package=__name__,
     defaults={
         "width": 24,
-        "steps": 6000,
+        "steps": 4000,
         "learning_rate": 3e-3,
         "entropy_start": 0.1,
         "entropy_end": 0.002,

@@ -127,7 +127,13 @@ class AllocationEnv(gym.Env[Observation, Any]):
         self._elapsed += 1
         self._index, over = rules.episodes.advance(index, self._elapsed)
         terminated = rules.episodes.terminates
-        return rules.table.observe(self._index), info["score"], terminated, over and not terminated, info
+        return (
+            rules.table.observe(self._index),
+            info["score"],
+            terminated,
+            over and not terminated,
+            info,
+        )
 
     def counterfactual_rewards(
         self,

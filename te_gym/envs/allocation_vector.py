@@ -86,7 +86,13 @@ class AllocationVectorEnv(VectorEnv[Observation, Any, Any]):
             info |= _masked(ended, over)
         self._index = index
         terminated = over & rules.episodes.terminates
-        return rules.table.observe_many(index), info["score"].copy(), terminated, over ^ terminated, info
+        return (
+            rules.table.observe_many(index),
+            info["score"].copy(),
+            terminated,
+            over ^ terminated,
+            info,
+        )
 
     def render(self) -> tuple[Any, ...] | None:
         if self.render_mode is None:

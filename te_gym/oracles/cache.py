@@ -38,4 +38,4 @@ def store(key: str, numbers: Floats) -> None:
 
 
 def _path(key: str) -> Path:
-    return cache_folder() / f"{_LAYOUT}/{key[:2]}/{key[2:40]}"
+    return cache_folder().joinpath(_LAYOUT, key[:40])

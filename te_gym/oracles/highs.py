@@ -21,9 +21,11 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "threads": 1,  # no worker threads, so a forked process can solve too
     "solver": "simplex",
+    "simplex_dual_edge_weight_strategy": 1,  # Devex; steepest edge is slow to start from a basis
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
+_COLD_PIVOTS = 2**31 - 1
 _local = threading.local()
 
 
@@ -73,6 +75,10 @@ def _run(program: Program, start: Basis | None) -> highspy.Highs:
     )
     if loaded == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the program: its numbers span too many magnitudes")
+    # Perturbed costs guard a long solve against stalling, but take a short one away from its start.
+    # A warm solve goes without them, and gives up in good time for its caller to try a cold one.
+    _set(highs, "dual_simplex_cost_perturbation_multiplier", 1.0 if start is None else 0.0)
+    _set(highs, "simplex_iteration_limit", _COLD_PIVOTS if start is None else 1000 + 10 * rows)
     if start is not None:
         highs.setBasis(start)
     highs.run()

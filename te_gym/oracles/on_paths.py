@@ -24,6 +24,8 @@ from te_gym.simulation import kernels
 from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
 
+_PER_HOP = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Solution(Bracket):
@@ -78,7 +80,12 @@ class _Oracle:
 
     @cached_property
     def _start(self) -> highs.Basis:
-        return highs.optimal_basis(self._program(self.typical, self.full.copy())[0])
+        """Of the many optimal bases, one on short paths: it halves the pivots to other matrices."""
+        program = self._program(self.typical, self.full)[0]
+        hops = self.paths.total(np.ones(len(self.full)))[self.model.mask]
+        nudge = _PER_HOP * np.pad(hops, (0, len(program.cost) - len(hops)))
+        short = highs.optimal_basis(program._replace(cost=program.cost + nudge))
+        return highs.optimal_basis(program, short)
 
     @cached_property
     def _matrix(self) -> "csc_array[np.float64]":

@@ -12,7 +12,7 @@ from cases import needs_data
 
 @pytest.fixture
 def te(capsys, tmp_path, monkeypatch):
-    """Runs a command in an empty folder. Gives its output, or raises `SystemExit` with its error."""
+    """Runs a command in an empty folder. Gives its output, or raises `SystemExit`."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path.copy())
 
@@ -91,7 +91,7 @@ def test_demo_is_offline_and_its_agent_beats_the_baselines(te, cold_cache, tmp_p
         ("eval Allocation-Nowhere-v0 --agent random", "unknown task 'Allocation-Nowhere-v0'"),
         ("eval absent.yaml --agent random", "cannot read absent.yaml"),
         ("eval small.yaml --agent random --split dev", "unknown split 'dev'"),
-        ("eval small.yaml --agent random --out .", r"\.: Is a directory"),
+        ("eval small.yaml --agent random --out small.yaml/x", "small.yaml: File exists"),
         ("eval small.yaml --agent teal", "teal (ships no weights for small.yaml|needs torch)"),
         ("eval Allocation-GeantMLU-v0 --agent random", "cannot fetch .*check TE_GYM_MIRROR"),
         ("train small.yaml --agent teal --set width", "NAME=VALUE"),

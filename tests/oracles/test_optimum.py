@@ -99,8 +99,7 @@ def test_any_path_optimum_is_that_on_all_simple_paths(seed):
 @pytest.mark.parametrize("solve", [oracles.optimum, oracles.any_path_mlu])
 def test_a_solver_that_stops_early_is_an_error(solve, monkeypatch):
     scenario = random_scenario(0)
-    monkeypatch.setattr(highs._local, "highs", None, raising=False)
-    monkeypatch.setitem(highs._OPTIONS, "simplex_iteration_limit", 0)
+    monkeypatch.setattr(highs, "_COLD_PIVOTS", 0)
     with pytest.raises(SolverError, match="no optimum: Iteration limit"):
         solve(scenario, scenario.demand(0))
 
