@@ -80,7 +80,7 @@ def resolve(model: Model, slots: int, capacity: Floats, action: Floats, work: Wo
     finite = True
     for path in range(splits.size):
         ratio = 1.0 * action.flat[path]  # as float64
-        finite &= abs(ratio) <= LARGEST
+        finite &= bool(abs(ratio) <= LARGEST)
         splits.flat[path] = (ratio if ratio > 0.0 else 0.0) * live.flat[path]
     for pair in range(len(splits)):
         kept = 0.0

@@ -1,0 +1,71 @@
+"""The manual's examples run, and its tables say what the files and the code say."""
+
+import re
+import runpy
+import shlex
+
+import pytest
+
+import te_gym
+from te_gym.agents.load_gnn import load_gnn
+from te_gym.agents.settings import Settings
+from te_gym.agents.teal import teal
+from te_gym.cli import app
+
+from cases import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+
+
+def pages(chosen):
+    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+
+
+@pages([page for page in PAGES if blocks(page, "python")])
+def test_python_examples_run(page):
+    names = {}
+    for block in blocks(page, "python"):
+        if "to_pyg" in block:
+            pytest.importorskip("torch")
+        exec(compile(block, str(page), "exec"), names)
+    assert "te_gym" in names
+
+
+def test_the_training_example_runs(tmp_path, monkeypatch, capsys):
+    pytest.importorskip("torch")
+    monkeypatch.chdir(tmp_path)
+    (block,) = blocks(ROOT / "docs/methods.md", "sh")
+    for line in block.splitlines():
+        app(shlex.split(line)[1:], standalone_mode=False)
+    assert "load-gnn on Allocation-Demo-v0" in capsys.readouterr().out
+
+
+def test_the_task_file_example_loads(tmp_path):
+    (block,) = blocks(ROOT / "docs/tasks.md", "yaml")
+    (tmp_path / "task.yaml").write_text(block)
+    assert te_gym.evaluate(tmp_path / "task.yaml", "admm").steps == 100
+
+
+@pages(PAGES)
+def test_links_lead_somewhere_and_tables_are_current(page):
+    text = page.read_text()
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        headings = re.findall(r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.M)
+        assert not anchor or anchor in [line.lower().replace(" ", "-") for line in headings]
+    assert runpy.run_path(ROOT / "scripts/reproduce.py")["with_tables"](text) == text
+
+
+def test_the_environments_page_is_their_docstrings():
+    written = runpy.run_path(ROOT / "scripts/document.py")["page"]()
+    assert (ROOT / "docs/allocation.md").read_text() == written
+
+
+def test_the_settings_table_has_the_defaults():
+    page = (ROOT / "docs/methods.md").read_text()
+    first, second = (Settings(**learner.defaults).model_dump() for learner in (teal, load_gnn))
+    for name, field in Settings.model_fields.items():
+        assert f"| `{name}` | {first[name]} | {second[name]} | {field.description} |" in page
