@@ -34,7 +34,7 @@ class BatchedSimulator:
         device: torch.device,
         dtype: torch.dtype = torch.float32,
     ) -> None:
-        model = build_model(scenario.paths, objective, penalty)
+        model = build_model(scenario, objective, penalty)
         self.device, self.dtype, self.mlu = device, dtype, model.mlu
         self.paths = Incidence(scenario.paths, device)
         self.mask = self.tensor(model.mask)[..., None]
@@ -54,7 +54,9 @@ class BatchedSimulator:
         """(D, K, B) the splits that `action` stands for."""
         asked = action.clamp(min=0) * self.mask
         kept = asked * state.live
-        shares = torch.where(kept.sum(1, keepdim=True) > 0, kept, state.live)
+        shares = torch.where(
+            kept.sum(1, keepdim=True) > torch.finfo(self.dtype).tiny, kept, state.live
+        )
         splits = ratio(shares, shares.sum(1, keepdim=True))
         return splits if self.mlu else splits * asked.sum(1, keepdim=True).clamp(max=1)
 
@@ -94,8 +96,8 @@ class BatchedSimulator:
 
 
 def ratio(top: Tensor, bottom: Tensor) -> Tensor:
-    """`top / bottom`, and 0 where `bottom` is 0."""
-    present = bottom > 0
+    """`top / bottom`, and 0 where `bottom` is 0, or too small to have an inverse."""
+    present = bottom > torch.finfo(bottom.dtype).tiny
     return top * (present / torch.where(present, bottom, 1))
 
 

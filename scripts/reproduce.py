@@ -18,7 +18,7 @@ from te_gym.agents.teal import teal
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "results"
 LEARNERS = {learner.name: learner for learner in (teal, load_gnn)}
-METHODS = ["random", "even-split", "shortest-path", "admm", *LEARNERS, "lp-all"]
+METHODS = ["random", "even-split", "shortest-path", "admm", "admm-even", *LEARNERS, "lp-all"]
 RUNS = [(task, name) for task in te_gym.task_names() if task not in TRAINED_ON for name in LEARNERS]
 
 
@@ -40,7 +40,7 @@ def train(task: str, agent: str) -> None:
 def score() -> None:
     for task in te_gym.task_names():
         for method in METHODS:
-            if method != "admm" or te_gym.load_task(task).options["objective"] != "mlu":
+            if "admm" not in method or te_gym.load_task(task).options["objective"] != "mlu":
                 result = te_gym.evaluate(task, method, device="cpu")
                 result.save(RESULTS / task / f"{method}.json")
                 print(f"{task} {method}: {result.mean['score']:.4f}")

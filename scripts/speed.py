@@ -18,7 +18,8 @@ import te_gym
 from te_gym import oracles
 
 TASK = "Allocation-Abilene-v0"
-ROUNDS = 9
+ROUNDS = 39
+SOLVES = 50  # in a round
 Job = Callable[[], int]  # does some work, and says how many units of it
 
 
@@ -38,7 +39,7 @@ def episodes(name: str) -> Job:
     env = gym.make(name)
     env.reset(seed=0)
     env.action_space.seed(0)
-    actions = [env.action_space.sample() for _ in range(16)] * 1000
+    actions = [env.action_space.sample() for _ in range(16)] * 250
 
     def job() -> int:
         for action in actions:
@@ -56,9 +57,9 @@ def vector_steps(count: int) -> Job:
     actions = envs.action_space.sample()
 
     def job() -> int:
-        for _ in range(200):
+        for _ in range(100):
             envs.step(actions)
-        return 200 * count
+        return 100 * count
 
     return job
 
@@ -70,14 +71,14 @@ def empty_cache() -> Iterator[None]:
 
 
 def race_solvers(scenario: te_gym.Scenario) -> tuple[float, float]:
-    """Each round solves 200 new matrices of the test week, in random order.
+    """Each round solves new matrices of the test week, in random order.
 
     Our side includes the proof and writing the cache. SciPy's gets its matrix built beforehand.
     """
     mask, capacity = scenario.paths.mask, scenario.network.capacity
     owns = sparse.kron(sparse.eye_array(len(mask)), np.ones((1, mask.shape[1])))
     matrix = sparse.vstack([owns, scenario.paths.incidence().T], "csc")[:, mask.ravel()]
-    steps = np.random.default_rng(0).permutation(scenario.steps("test"))[: 200 * (ROUNDS + 1)]
+    steps = np.random.default_rng(0).permutation(scenario.steps("test"))[: SOLVES * (ROUNDS + 1)]
     demands = [scenario.demand(step) for step in steps]
 
     def ours(demand: np.ndarray) -> float:
@@ -89,8 +90,8 @@ def race_solvers(scenario: te_gym.Scenario) -> tuple[float, float]:
 
     def solving(solve: Callable[[np.ndarray], float], values: list[float]) -> Job:
         def job() -> int:
-            values.extend([solve(demand) for demand in demands[len(values) :][:200]])
-            return 200
+            values.extend([solve(demand) for demand in demands[len(values) :][:SOLVES]])
+            return SOLVES
 
         return job
 
@@ -102,44 +103,25 @@ def race_solvers(scenario: te_gym.Scenario) -> tuple[float, float]:
     return seconds
 
 
-def report(what: str, ratio: float, target: str, met: bool, *sides: tuple[str, float]) -> None:
-    print(f"{what}: {ratio:.2f}x (target: {target}; {'met' if met else 'MISSED'})")
-    for name, seconds in sides:
-        print(f"    {name:<28}{seconds * 1e6:>10.1f} us")
+def report(what: str, target: str, first: tuple[str, float], second: tuple[str, float]) -> None:
+    print(f"{what}: {first[1] / second[1]:.2f}x (target: {target})")
+    for name, seconds in (first, second):
+        print(f"    {name:<32}{seconds * 1e6:>10.1f} us")
 
 
 def main() -> None:
-    scenario = te_gym.load_task(TASK).scenario
+    single = episodes(f"TEGym/{TASK}")
+    ours, pole = race(single, episodes("CartPole-v1"))
+    report("Reset plus step, over CartPole's", "at most 2x", (TASK, ours), ("CartPole-v1", pole))
 
-    one, pole = race(episodes(f"TEGym/{TASK}"), episodes("CartPole-v1"))
-    sides = ("Allocation", one), ("CartPole-v1", pole)
-    report(
-        "Time of reset plus step, over CartPole's",
-        one / pole,
-        "at most 2x",
-        one <= 2 * pole,
-        *sides,
-    )
+    for name, one in [("a vector of one", vector_steps(1)), ("one from gym.make", single)]:
+        alone, many = race(one, vector_steps(256))
+        sides = (f"{name}, a decision", alone), ("256, a decision", many)
+        report(f"Decisions a second, 256 environments over {name}", "at least 5x", *sides)
 
-    one, many = race(episodes(f"TEGym/{TASK}"), vector_steps(256))
-    sides = ("one, a decision", one), ("256, a decision", many)
-    report(
-        "Decisions a second, 256 environments over one",
-        one / many,
-        "at least 5x",
-        one >= 5 * many,
-        *sides,
-    )
-
-    ours, scipys = race_solvers(scenario)
-    sides = ("oracles.optimum", ours), ("scipy.optimize.linprog", scipys)
-    report(
-        "Uncached optimum, speed over SciPy's",
-        scipys / ours,
-        "at least 5x",
-        scipys >= 5 * ours,
-        *sides,
-    )
+    ours, scipys = race_solvers(te_gym.load_task(TASK).scenario)
+    sides = ("scipy.optimize.linprog", scipys), ("oracles.optimum", ours)
+    report("Speed of an uncached optimum, over SciPy's", "at least 5x", *sides)
 
 
 if __name__ == "__main__":

@@ -15,11 +15,3 @@ def kernel(function: F) -> F:
     forked workers safe, and use no fast-math, which keeps results the same on every machine.
     """
     return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-
-
-def lean_kernel(function: F) -> F:
-    """A kernel that makes and returns no array, and so need not count references to any.
-
-    On a small network that counting takes a quarter of a simulation.
-    """
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))

@@ -63,7 +63,8 @@ te_gym.benchmark.methods.describe_method("teal")
 assert not {{"torch", "torch_geometric", "safetensors"}} & set(sys.modules)
 
 sys.modules["torch"] = None  # as if it were not installed
-for command in ("demo", "train Allocation-Demo-v0 --agent teal", "eval Allocation-Demo-v0 --agent teal"):
+arguments = "Allocation-Demo-v0 --agent teal"
+for command in ("demo", "train " + arguments, "eval " + arguments):
     try:
         main(command.split())
     except SystemExit as ending:

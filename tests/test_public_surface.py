@@ -1,4 +1,4 @@
-"""What programs may rely on. A line of `public_surface.txt` may be extended, but never withdrawn."""
+"""What programs may rely on. A line of `public_surface.txt` may grow, but is never withdrawn."""
 
 import inspect
 from importlib import import_module

@@ -14,7 +14,7 @@ from te_gym.benchmark.tasks import Task, load_task
 from te_gym.envs.drawing import add_colour_bar, draw_network
 
 _TASK = "Allocation-Demo-v0"
-_BASELINES = ("shortest-path", "even-split", "random", "admm", "lp-all")
+_BASELINES = ("shortest-path", "even-split", "random", "admm", "admm-even", "lp-all")
 
 
 def run_demo(folder: Path, agent: str, steps: int, device: str) -> tuple[list[Result], Path]:
@@ -38,9 +38,9 @@ def run_demo(folder: Path, agent: str, steps: int, device: str) -> tuple[list[Re
 
 
 def _draw_routing(axes: Axes, task: Task, agent: str | Path, device: str) -> None:
-    scenario, (name, method, seed) = task.scenario, find_method(agent)
+    scenario, (name, method, _) = task.scenario, find_method(agent)
     observation, _ = single_env(task.name, split="test").reset(options={"index": 0})
-    splits = method(context_for(task, seed, device))(observation)
+    splits = method(context_for(task, 0, device))(observation)
     demand = scenario.demand(scenario.steps("test")[0])
     outcome = simulation.simulate(scenario, demand, splits)
     draw_network(axes, scenario.network, outcome.load, scenario.network.capacity)

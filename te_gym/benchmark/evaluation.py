@@ -15,7 +15,7 @@ from te_gym._storage import write_atomically
 from te_gym._version import __version__
 from te_gym.benchmark import methods
 from te_gym.benchmark.registration import single_env
-from te_gym.benchmark.runs import read_run
+from te_gym.benchmark.runs import Run, read_run
 from te_gym.benchmark.tasks import Task, load_task
 from te_gym.errors import InputError
 
@@ -32,6 +32,7 @@ class Result(Strict):
     split: str
     steps: int
     method: str
+    trained_on: str | None  # for a run: its task, and that task's fingerprint
     seed: int
     decision_seconds: float  # the median time that the method took for one action
     mean: dict[str, float]
@@ -61,9 +62,9 @@ def evaluate(
             that takes a `Context` and returns a policy, which maps an observation to an action.
         seed: for the method; by default a run's own, or else 0.
     """
-    task = task if isinstance(task, Task) else load_task(task)
-    name, method, own_seed = find_method(agent)
-    context = methods.context_for(task, own_seed if seed is None else seed, device)
+    task = load_task(task)
+    name, method, run = find_method(agent)
+    context = methods.context_for(task, (run.seed if run else 0) if seed is None else seed, device)
     arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
     env = single_env(task.environment, **task.options, **arguments)
     policy = method(context)
@@ -94,6 +95,7 @@ def evaluate(
         split=split,
         steps=steps,
         method=name,
+        trained_on=run.source if run else None,
         seed=context.seed,
         decision_seconds=float(np.median(seconds)),
         mean=summary(np.mean),
@@ -102,17 +104,17 @@ def evaluate(
     )
 
 
-def find_method(agent: methods.Method | str | Path) -> tuple[str, methods.Method, int]:
-    """The name to report, the method, and its default seed. A method's name wins over a folder."""
+def find_method(agent: methods.Method | str | Path) -> tuple[str, methods.Method, Run | None]:
+    """The name to report, the method, and its run if any. A method's name wins over a folder."""
     if callable(agent):
-        return getattr(agent, "__name__", type(agent).__name__), agent, 0
+        return getattr(agent, "__name__", type(agent).__name__), agent, None
     if isinstance(agent, Path) or agent not in methods.method_names():
         folder = Path(agent)
         if isinstance(agent, Path) or folder.exists() or len(folder.parts) > 1:
             run = read_run(folder)
             # Only ever an installed method: a run's files must not name code to import.
             learner = methods.installed_learner(run.agent)
-            return run.agent, partial(learner.load, folder=folder), run.seed
+            return run.agent, partial(learner.load, folder=folder), run
         if ":" in agent:
-            return agent, methods.imported_method(agent), 0
-    return agent, methods.installed_method(agent), 0
+            return agent, methods.imported_method(agent), None
+    return agent, methods.installed_method(agent), None

@@ -7,8 +7,9 @@ import gymnasium as gym
 import pettingzoo
 from pettingzoo.utils.conversions import parallel_to_aec
 
-from te_gym.benchmark.tasks import NAMESPACE, load_task, task_names
+from te_gym.benchmark.tasks import NAMESPACE, Task, bare_name, load_task, task_names
 from te_gym.envs import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
+from te_gym.errors import InputError
 
 ENVIRONMENTS: dict[str, dict[str, Any]] = {
     "Allocation-v0": {
@@ -19,7 +20,7 @@ ENVIRONMENTS: dict[str, dict[str, Any]] = {
 }
 
 
-def parallel_env(name: str | Path, **options: Any) -> AllocationParallelEnv:
+def parallel_env(name: Task | str | Path, **options: Any) -> AllocationParallelEnv:
     """The PettingZoo form of a task, of a task file, or of "Allocation-v0" with `scenario=`.
 
     `options` go to `envs.AllocationParallelEnv`.
@@ -42,7 +43,9 @@ def single_env(name: str, **options: Any) -> Any:
     return _make("single", name, options)
 
 
-def vector_env(name: str, **options: Any) -> Any:
+def vector_env(name: str, max_episode_steps: int | None = None, **options: Any) -> Any:
+    if max_episode_steps is not None:
+        raise InputError("the native vector takes episode_length, not max_episode_steps")
     return _make("vector", name, options)
 
 
@@ -54,8 +57,8 @@ def aec_env(name: str, **options: Any) -> Any:
 single_env.metadata = AllocationEnv.metadata  # type: ignore[attr-defined]
 
 
-def _make(form: str, name: str | Path, options: dict[str, Any]) -> Any:
-    environment = str(name).removeprefix(f"{NAMESPACE}/")
+def _make(form: str, name: Task | str | Path, options: dict[str, Any]) -> Any:
+    environment = bare_name(name)
     if environment not in ENVIRONMENTS:
         task = load_task(name)
         environment, options = (

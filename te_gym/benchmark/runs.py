@@ -25,6 +25,10 @@ class Run(Strict):
     seed: int
     settings: dict[str, Any]
 
+    @property
+    def source(self) -> str:
+        return f"{self.task} ({self.fingerprint})"
+
 
 def read_run(folder: Path) -> Run:
     path = folder / _MANIFEST
@@ -45,7 +49,7 @@ def train(
     """Train `agent` into `folder`, or resume the run there, whose seed and settings then hold."""
     learner = installed_learner(agent)
     earlier = read_run(folder) if (folder / _MANIFEST).exists() else None
-    if earlier is None and folder.exists() and not _is_empty(folder):
+    if earlier is None and folder.exists() and _holds_work(folder):
         raise InputError(f"{folder} exists and is not a run; choose another folder")
     if earlier:
         _require_same(folder, "agent", earlier.agent, agent)
@@ -61,15 +65,17 @@ def train(
         settings=chosen,
     )
     with _exclusive(folder):
-        if (folder / _MANIFEST).exists():
+        if _holds_work(folder):
             _require_same_run(folder, read_run(folder), run)
-        else:
+        else:  # nothing is lost by starting again, such as after a run that diverged at once
             write_atomically(folder / _MANIFEST, to_json(run))
         learner.train(context, folder, chosen)
 
 
-def _is_empty(folder: Path) -> bool:
-    return folder.is_dir() and all(path.name.startswith(".") for path in folder.iterdir())
+def _holds_work(folder: Path) -> bool:
+    if not folder.is_dir():
+        return True
+    return any(path.name != _MANIFEST and path.name[0] != "." for path in folder.iterdir())
 
 
 @contextmanager
@@ -88,8 +94,7 @@ def _exclusive(folder: Path) -> Iterator[None]:
 
 def _require_same_run(folder: Path, earlier: Run, run: Run) -> None:
     if earlier.fingerprint != run.fingerprint:
-        tasks = (f"{one.task} ({one.fingerprint})" for one in (earlier, run))
-        _require_same(folder, "task", *tasks)
+        _require_same(folder, "task", earlier.source, run.source)
     _require_same(folder, "agent", earlier.agent, run.agent)
     _require_same(folder, "seed", earlier.seed, run.seed)
     for name, value in earlier.settings.items():

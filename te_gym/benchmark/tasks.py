@@ -70,15 +70,22 @@ def task_names() -> list[str]:
     return list(_built_in())
 
 
-def load_task(task: str | Path) -> Task:
+def load_task(task: Task | str | Path) -> Task:
     """A built-in task by name, or the task in a YAML file, which takes the file's name."""
-    name = str(task).removeprefix("te_gym:").removeprefix(f"{NAMESPACE}/")
+    if isinstance(task, Task):
+        return task
+    name = bare_name(task)
     if isinstance(task, str) and name in _built_in():
         return Task(name, read_task_file(_built_in()[name]))
-    path = Path(task)
+    path = Path(str(task))
     if isinstance(task, Path) or path.suffix.lower() in (".yaml", ".yml") or path.is_file():
         return Task(path.name, read_task_file(path))
     raise unknown("task", task, _built_in())
+
+
+def bare_name(name: object) -> str:
+    """`name` without what Gymnasium puts before it."""
+    return str(name).removeprefix("te_gym:").removeprefix(f"{NAMESPACE}/")
 
 
 @cache

@@ -26,6 +26,9 @@ def command(
     """Score a method on every matrix of the test split."""
     with redirect_stdout(sys.stderr):  # whatever the method prints must not spoil the JSON
         result = evaluate(task, agent, split=split, seed=seed, device=device)
+    if result.trained_on and result.fingerprint not in result.trained_on:
+        note = f"note: this run trained on {result.trained_on}, whose data may overlap this split"
+        typer.echo(note, err=True)
     if as_json:
         typer.echo(result.model_dump_json(indent=2))
     else:

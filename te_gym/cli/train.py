@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from te_gym.benchmark.methods import method_names
 from te_gym.benchmark.runs import train
 from te_gym.benchmark.tasks import load_task
 from te_gym.cli.options import Device, TaskName
@@ -34,5 +35,6 @@ def command(
     loaded = load_task(task)
     folder = out or Path("runs", loaded.name, f"{agent}-{seed or 0}")
     train(loaded, agent, folder, seed=seed, device=device, settings=settings)
-    follow = shlex.join(["te-gym", "eval", task, "--agent", str(folder)])
+    shown = f"./{folder}" if str(folder) in method_names() else str(folder)
+    follow = shlex.join(["te-gym", "eval", task, "--agent", shown])
     typer.echo(f"The run is in {folder}. To score it:\n  {follow}")

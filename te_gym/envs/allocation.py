@@ -51,9 +51,9 @@ class AllocationEnv(gym.Env[Observation, Any]):
     | `"mlu"` | maximum link utilisation | optimum / achieved |
 
     A path delivers what it was offered, divided by the highest utilisation along it where that is
-    above 1. Its stretch is its length over that of its pair's shortest path, less 1; the paper
-    gives no formula for this objective, so the weighting is ours. With nothing to route, the score
-    is 1.
+    above 1. Its stretch is its length over that of its pair's shortest candidate, less 1; the
+    paper gives no formula for this objective, so the weighting is ours. With nothing to route, the
+    score is 1.
 
     ## Info
 

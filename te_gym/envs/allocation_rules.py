@@ -39,7 +39,7 @@ class AllocationRules:
         if not isinstance(scenario, Scenario):
             raise InputError("give scenario= a Scenario or a catalogue name, or else make a task")
         self.scenario, self.objective, self.penalty = scenario, objective, penalty
-        self.model = build_model(scenario.paths, objective, penalty)
+        self.model = build_model(scenario, objective, penalty)
         self.episodes = Episodes(scenario, split, episode_length)
         self.table = Table(scenario, self.episodes.steps, self._solve)
         self._arguments = scenario, split, objective, penalty, episode_length

@@ -22,10 +22,11 @@ class AllocationVectorEnv(VectorEnv[Observation, Any, Any]):
     """`num_envs` of `AllocationEnv`, with the same arguments.
 
     An episode that ends restarts in the same step, so every call makes a decision. `info` always
-    has the figures of the step just taken. For the episodes that ended, it also has Gymnasium's
-    `final_obs`, which is read-only, `final_info`, and the new `index`.
+    has the figures of the step just taken. For the episodes that ended, it also has the new `index`
+    and Gymnasium's `final_info` and `final_obs`, whose arrays are read-only.
 
-    `reset` takes the options `index`, one for all or one for each, and `reset_mask`.
+    All lanes draw from one generator, so `reset` takes one seed. Its options are `index`, one for
+    all lanes or one for each, and `reset_mask`.
     """
 
     metadata = rendering.metadata(autoreset_mode=AutoresetMode.SAME_STEP)

@@ -1,7 +1,7 @@
 """From an action to the figures in `info`, for one row of a `Table` or for many."""
 
 from te_gym._arrays import Floats, Ints
-from te_gym._compile import kernel, lean_kernel
+from te_gym._compile import kernel
 from te_gym.simulation.kernels import Work, new_work, run
 from te_gym.simulation.objective import Model
 
@@ -45,7 +45,7 @@ def judge_many(
             figures[column, i] = figure
 
 
-@lean_kernel
+@kernel
 def _judge(
     model: Model,
     demand: Floats,

@@ -18,7 +18,8 @@ class Network(Frozen):
 
     Args:
         src, dst: (E,) the ends of each link. Give both directions of a two-way link.
-        capacity: (E,) or one number for all links, in any unit. A link of capacity 0 is down.
+        capacity: (E,) or one number for all links, in any unit. A link of capacity 0 has failed:
+            candidate paths may still cross it. Leave a link out to have them avoid it.
         weight: (E,) positive lengths that rank paths; 1 for each link by default.
         names: a distinct name for each node; the node numbers by default.
         positions: (N, 2) where to draw each node, as (x, y) or (longitude, latitude).
@@ -68,6 +69,12 @@ class Network(Frozen):
 
     def __repr__(self) -> str:
         return f"Network({self.num_nodes} nodes, {self.num_links} links)"
+
+
+def checked_network(network: object) -> Network:
+    if not isinstance(network, Network):
+        raise InputError(f"network must be a Network, not {type(network).__name__}")
+    return network
 
 
 def distances(network: Network, length: Floats) -> Floats:

@@ -6,6 +6,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from te_gym._arrays import Ints, whole
+from te_gym._progress import progress_bar
 from te_gym.errors import InputError, unknown
 from te_gym.network.disjoint import disjoint_routes
 from te_gym.network.graph import Network
@@ -16,6 +17,7 @@ from te_gym.network.trie import Routes, build_trie
 
 GivenPaths = Mapping[tuple[int, int], Sequence[Sequence[int]]]
 SEARCHES = {"shortest": shortest_routes, "disjoint": disjoint_routes}
+_MANY_PAIRS = 20_000  # enough to wait for
 
 
 def find_paths(network: Network, pairs: Ints, paths: str | GivenPaths, k: int) -> PathSet:
@@ -31,7 +33,11 @@ def find_paths(network: Network, pairs: Ints, paths: str | GivenPaths, k: int) -
         )
     else:
         raise unknown("kind of paths", paths, SEARCHES)
-    trie = build_trie(routes, len(pairs), k)
+    with progress_bar() as bar:
+        count = len(np.unique(pairs[:, 1]))
+        shown = len(pairs) > _MANY_PAIRS
+        watched = bar.track(routes, count, description="Finding paths") if shown else routes
+        trie = build_trie(watched, len(pairs), k)
     if not trie.head.any():
         raise InputError("no pair has a path")
     return PathSet(network, pairs, trie)

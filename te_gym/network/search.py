@@ -1,15 +1,18 @@
 """What the path searches share: an adjacency list with exact integer lengths."""
 
 import heapq
+from fractions import Fraction
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
 
-from te_gym._arrays import Ints
+from te_gym._arrays import Floats, Ints
 from te_gym._compile import kernel
 from te_gym.network.graph import Network
 
 FAR = 2**61
+_LONGEST = 2**40  # of one link
 
 
 class Graph(NamedTuple):
@@ -23,17 +26,28 @@ class Graph(NamedTuple):
 
 
 def search_graph(network: Network) -> Graph:
-    """Weights become 40-bit integers, so that a tie does not depend on the order of addition.
-
-    The factor is a power of two, which leaves whole-number weights exact.
-    """
-    exponent = np.frexp(network.weight.max())[1]
-    length = np.maximum(np.rint(np.ldexp(network.weight, 40 - exponent)), 1).astype(np.int64)
+    length = _whole_lengths(network.weight)
     src, dst, nodes = network.src, network.dst, np.arange(network.num_nodes + 1)
     out_links, in_links = np.lexsort((dst, src)), np.lexsort((src, dst))
     out_start = np.searchsorted(src[out_links], nodes)
     in_start = np.searchsorted(dst[in_links], nodes)
     return Graph(src, dst, length, out_start, out_links, in_start, in_links)
+
+
+def _whole_lengths(weight: Floats) -> Ints:
+    """Integers in proportion to `weight`, so that ties depend on neither its unit nor rounding.
+
+    They are exact where the weights are multiples of one amount, as 0.1, 0.6 and 0.7 are.
+    """
+    if weight.max() <= _LONGEST and not (weight % 1).any():
+        return weight.astype(np.int64)
+    ratios, multiple = weight / weight.min(), 1
+    for ratio in np.unique(ratios):
+        fraction = Fraction(min(ratio, _LONGEST)).limit_denominator(10**6)
+        multiple = lcm(multiple, fraction.denominator)
+        if abs(fraction - ratio) > 1e-14 * ratio or multiple * ratios.max() > _LONGEST:
+            return np.asarray(np.rint(weight / weight.max() * _LONGEST), np.int64).clip(min=1)
+    return np.asarray(np.rint(ratios * multiple), np.int64)
 
 
 @kernel

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from te_gym._arrays import Floats, Indices, Ints
-from te_gym._compile import kernel, lean_kernel
+from te_gym._compile import kernel
 
 
 class Trie(NamedTuple):
@@ -72,7 +72,7 @@ def _merge(hops: Ints, links: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     return link[:size], rest[:size], depth[:size], head
 
 
-@lean_kernel
+@kernel
 def sum_along(trie: Trie, per_link: Floats, values: Floats) -> None:
     """Each suffix gets the sum of `per_link` over its links."""
     link, rest, _ = trie
@@ -81,7 +81,7 @@ def sum_along(trie: Trie, per_link: Floats, values: Floats) -> None:
         values[n] = per_link[link[n]] + values[rest[n]]
 
 
-@lean_kernel
+@kernel
 def min_along(trie: Trie, per_link: Floats, ceiling: float, values: Floats) -> None:
     """Each suffix gets the least of `ceiling` and `per_link` over its links; the empty one, 0."""
     link, rest, _ = trie
@@ -91,7 +91,7 @@ def min_along(trie: Trie, per_link: Floats, ceiling: float, values: Floats) -> N
     values[0] = 0.0
 
 
-@lean_kernel
+@kernel
 def accumulate(trie: Trie, values: Floats, per_link: Floats) -> None:
     """Send each entry's value down its suffix, and write the links' totals to `per_link`."""
     link, rest, _ = trie

@@ -17,7 +17,7 @@ from te_gym._storage import digest
 from te_gym.network.graph import distances
 from te_gym.oracles import highs
 from te_gym.oracles.proof import Bracket, ordered, prove, typical_demand
-from te_gym.scenarios import Scenario
+from te_gym.scenarios.scenario import Scenario, checked_scenario
 from te_gym.simulation.inputs import checked_state
 
 
@@ -35,7 +35,7 @@ def any_path_mlu(
 
     Pairs that `capacity` cuts apart are left out. The answer is cached, like that of `optimum`.
     """
-    return _oracle(scenario).solve(*checked_state(scenario, demand, capacity))
+    return _oracle(checked_scenario(scenario)).solve(*checked_state(scenario, demand, capacity))
 
 
 class _Oracle:

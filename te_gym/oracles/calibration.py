@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from te_gym._arrays import number
 from te_gym.errors import InputError
 from te_gym.oracles.on_paths import optimum
-from te_gym.scenarios.scenario import Scenario, spread
+from te_gym.scenarios.scenario import Scenario, checked_scenario, spread
 
 _SAMPLE = 32
 
@@ -20,7 +20,8 @@ def calibrate(
     """
     if (mlu is None) == (satisfied is None):
         raise InputError("calibrate to either mlu or satisfied")
-    demands = [scenario.demand(step) for step in spread(scenario.steps("train"), _SAMPLE)]
+    sample = spread(checked_scenario(scenario).steps("train"), _SAMPLE)
+    demands = [scenario.demand(step) for step in sample]
     mlus = np.array([optimum(scenario, demand, "mlu").value for demand in demands])
     if not mlus.any():
         raise InputError("the training split has no demand that can be routed, so nothing to scale")

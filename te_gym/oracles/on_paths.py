@@ -57,7 +57,7 @@ def optimum(
     Raises:
         SolverError: if the optimum cannot be proven to within `gap`.
     """
-    build_model(scenario.paths, objective, penalty)  # checks them before they key a cache
+    build_model(scenario, objective, penalty)  # checks them before they key a cache
     oracle = _oracle(scenario, objective, penalty)
     return oracle.solve(*checked_state(scenario, demand, capacity), number(gap, "gap", 1), cache)
 
@@ -145,7 +145,7 @@ class _Oracle:
 
 @lru_cache(maxsize=16)
 def _oracle(scenario: Scenario, objective: str, penalty: float) -> _Oracle:
-    return _Oracle(scenario, build_model(scenario.paths, objective, penalty))
+    return _Oracle(scenario, build_model(scenario, objective, penalty))
 
 
 @kernel

@@ -9,6 +9,7 @@ from te_gym._arrays import Floats, Ints, node_ids, whole
 from te_gym._frozen import Frozen
 from te_gym.errors import InputError, unknown
 from te_gym.network import Failures, Network, PathSet
+from te_gym.network.graph import checked_network
 from te_gym.network.routing import GivenPaths, find_paths
 from te_gym.traffic.series import Traffic, as_traffic, first_steps
 
@@ -26,7 +27,8 @@ class Scenario(Frozen):
         k: the most paths that a pair gets.
         pairs: (D, 2) the pairs to route; every ordered pair by default, row by row.
         failures: the links that lose capacity at each step; none by default.
-        split_at: the first validation step and the first test step; 70% and 80% of T by default.
+        split_at: the first validation step and the first test step. By default, traffic taken
+            from a scenario keeps its splits, and any other is cut at 70% and 80% of its length.
 
     Attributes:
         unit: the mean link capacity. Observations are in this unit.
@@ -51,15 +53,15 @@ class Scenario(Frozen):
         failures: Failures | None = None,
         split_at: tuple[int, int] | None = None,
     ) -> None:
-        if not isinstance(network, Network):
-            raise InputError(f"network must be a Network, not {type(network).__name__}")
+        network = checked_network(network)
         series, chosen = _series(traffic, network), _pairs(pairs, network.num_nodes)
+        split_at = _boundaries(series._split_at if split_at is None else split_at, len(series))
         self._set(
             network=network,
-            traffic=series,
+            traffic=series._replace(_split_at=split_at),
             pairs=chosen,
             failures=_failures(failures, network),
-            split_at=_boundaries(split_at, len(series)),
+            split_at=split_at,
             unit=float(network.capacity.mean()),
             paths=find_paths(network, chosen, paths, k),
         )
@@ -92,10 +94,11 @@ class Scenario(Frozen):
         return splits[split]
 
     def with_traffic(self, traffic: Traffic | ArrayLike) -> Self:
-        """The same network and paths under other traffic. An equally long one keeps the splits."""
+        """The same network and paths under other traffic. If equally long, it keeps the splits."""
         series = _series(traffic, self.network)
-        split_at = self.split_at if len(series) == len(self) else _boundaries(None, len(series))
-        return self._replace(traffic=series, split_at=split_at)
+        same = len(series) == len(self)
+        split_at = self.split_at if same else _boundaries(series._split_at, len(series))
+        return self._replace(traffic=series._replace(_split_at=split_at), split_at=split_at)
 
     def with_failures(self, failures: Failures | None) -> Self:
         """The same network, paths and traffic under other failures."""
@@ -107,6 +110,12 @@ class Scenario(Frozen):
 
     def __repr__(self) -> str:
         return f"Scenario({self.network}, {self.traffic}, {self.paths})"
+
+
+def checked_scenario(scenario: object) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario must be a Scenario, not {type(scenario).__name__}")
+    return scenario
 
 
 def spread(steps: range, count: int) -> range:

@@ -59,7 +59,7 @@ def counterfactuals(
 
     The other arguments are those of `simulate`.
     """
-    model, team = build_model(scenario.paths, objective, penalty), build_team(scenario, agents)
+    model, team = build_model(scenario, objective, penalty), build_team(scenario, agents)
     if method not in METHODS:
         raise unknown("counterfactual method", method, METHODS)
     demand, capacity = checked_state(scenario, demand, capacity)

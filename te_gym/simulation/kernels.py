@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from te_gym._arrays import Bools, Floats
-from te_gym._compile import kernel, lean_kernel
+from te_gym._compile import kernel
 from te_gym.network.trie import accumulate, min_along
 from te_gym.simulation.objective import Model
 
@@ -34,7 +34,7 @@ def new_work(model: Model, links: int) -> Work:
     return Work(live, np.empty(live.shape), np.empty(links), np.empty(links), values)
 
 
-@lean_kernel
+@kernel
 def run(model: Model, demand: Floats, capacity: Floats, action: Floats, work: Work) -> Figures:
     """One whole simulation. The figures are NaN if the action is not finite."""
     slots = action.shape[1]
@@ -59,7 +59,7 @@ def run(model: Model, demand: Floats, capacity: Floats, action: Floats, work: Wo
     return mlu if model.mlu else weighted, mlu, min(delivered / total, 1.0), lost / total
 
 
-@lean_kernel
+@kernel
 def find_live(model: Model, capacity: Floats, work: Work) -> bool:
     """Fill in `work.live`. True if any link is down."""
     live, mask, head = work.live.flat, model.mask.flat, model.trie.head.flat
@@ -73,7 +73,7 @@ def find_live(model: Model, capacity: Floats, work: Work) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def resolve(model: Model, slots: int, capacity: Floats, action: Floats, work: Work) -> bool:
     """From `action` to the splits in `work`. False if it holds a value that is not finite."""
     failures, live, splits = find_live(model, capacity, work), work.live, work.splits
@@ -104,7 +104,7 @@ def resolve(model: Model, slots: int, capacity: Floats, action: Floats, work: Wo
     return finite
 
 
-@lean_kernel
+@kernel
 def offer(model: Model, slots: int, demand: Floats, work: Work) -> None:
     """From the splits in `work` to its loads."""
     head, splits, values = model.trie.head, work.splits, work.values
@@ -116,7 +116,7 @@ def offer(model: Model, slots: int, demand: Floats, work: Work) -> None:
     accumulate(model.trie, values, work.load)
 
 
-@lean_kernel
+@kernel
 def deliver(
     model: Model, slots: int, demand: Floats, capacity: Floats, work: Work
 ) -> tuple[float, float]:
@@ -138,7 +138,7 @@ def deliver(
     return weighted, plain
 
 
-@lean_kernel
+@kernel
 def max_utilisation(load: Floats, capacity: Floats) -> float:
     highest = 0.0
     for link in range(len(load)):
@@ -147,7 +147,7 @@ def max_utilisation(load: Floats, capacity: Floats) -> float:
     return highest
 
 
-@lean_kernel
+@kernel
 def _count(live: Bools, pair: int) -> int:
     count = 0
     for slot in range(live.shape[1]):

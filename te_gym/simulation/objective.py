@@ -9,6 +9,7 @@ from te_gym._arrays import Bools, Floats, number, read_only
 from te_gym.errors import unknown
 from te_gym.network import PathSet
 from te_gym.network.trie import Trie
+from te_gym.scenarios.scenario import Scenario, checked_scenario
 
 OBJECTIVES = ("flow", "latency", "mlu")
 DEFAULT_PENALTY = 0.1
@@ -23,7 +24,8 @@ class Model(NamedTuple):
     mlu: bool  # minimise the maximum utilisation instead, with all demand sent
 
 
-def build_model(paths: PathSet, objective: str, penalty: float) -> Model:
+def build_model(scenario: Scenario, objective: str, penalty: float) -> Model:
+    paths = checked_scenario(scenario).paths
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     penalty = number(penalty, "penalty")

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from te_gym._arrays import Bools, Floats, number, whole
-from te_gym._compile import kernel, lean_kernel
+from te_gym._compile import kernel
 from te_gym.errors import InputError
 from te_gym.network.trie import sum_along
 from te_gym.scenarios import Scenario
@@ -51,7 +51,7 @@ def admm(
 
     The other arguments are those of `simulate`.
     """
-    model = build_model(scenario.paths, objective, penalty)
+    model = build_model(scenario, objective, penalty)
     iterations, rho = checked_settings(objective, iterations, rho)
     demand, capacity = checked_state(scenario, demand, capacity)
     best = checked_splits(splits, model.mask.shape, "splits")
@@ -103,7 +103,7 @@ def _refine(
                 best.flat[i] = splits.flat[i]
 
 
-@lean_kernel
+@kernel
 def _project(splits: Floats, pair: int, pace: Floats, live: Bools) -> None:
     """Lower a row to `max(0, split - level * pace)`, at the least level where it sums to <= 1."""
     level = 0.0

@@ -43,10 +43,10 @@ def simulate(
     Args:
         objective: "flow" sums the delivered flow. "latency" weights each path's by
             `max(0, 1 - penalty * stretch)`, where stretch is its length over that of its pair's
-            shortest path, less 1. "mlu" is the maximum link utilisation.
+            shortest candidate, less 1. "mlu" is the maximum link utilisation.
         capacity: (E,) such as `scenario.capacity(step)`; the network's own by default.
     """
-    model = build_model(scenario.paths, objective, penalty)
+    model = build_model(scenario, objective, penalty)
     demand, capacity = checked_state(scenario, demand, capacity)
     action = checked_splits(splits, model.mask.shape, "splits")
     work = kernels.new_work(model, len(capacity))

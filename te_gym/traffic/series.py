@@ -23,6 +23,7 @@ class Traffic(Frozen):
     _steps: int
     _make: Callable[[int], Floats]
     _scale: float
+    _split_at: tuple[int, int] | None = None  # a scenario's splits stay with its traffic
 
     def __init__(
         self, make: Callable[[int], Floats], steps: int, num_nodes: int, *, synthetic: bool
@@ -34,7 +35,9 @@ class Traffic(Frozen):
         return self._steps
 
     def __getitem__(self, step: int) -> Floats:
-        matrix = self._make(whole(step, "step", 0, self._steps - 1)) * self._scale
+        step, shape = whole(step, "step", 0, self._steps - 1), (self.num_nodes, self.num_nodes)
+        matrix = amounts(self._make(step), f"traffic[{step}]", shape)
+        matrix *= self._scale
         np.fill_diagonal(matrix, 0.0)
         return matrix
 
@@ -68,6 +71,11 @@ def as_traffic(values: Traffic | ArrayLike) -> Traffic:
 
 def first_steps(traffic: Traffic, steps: int) -> Traffic:
     return traffic._replace(_steps=steps)
+
+
+def perturbed(traffic: Traffic, make: Callable[[int], Floats]) -> Traffic:
+    """A synthetic series with the length and the splits of `traffic`."""
+    return traffic._replace(_make=make, _scale=1.0, synthetic=True)
 
 
 def _stored(matrices: Floats, step: int) -> Floats:

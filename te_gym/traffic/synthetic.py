@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from te_gym._arrays import Floats, number, whole
 from te_gym._seeding import stream
-from te_gym.network.graph import Network, distances
+from te_gym.network.graph import Network, checked_network, distances
 from te_gym.traffic.series import Traffic
 
 _DEFAULT_FILL = 0.2
@@ -31,6 +31,7 @@ def gravity(
     Args:
         noise: the sigma of a log-normal factor of mean 1, drawn for each pair and step.
     """
+    network = checked_network(network)
     leaving = np.bincount(network.src, network.capacity, network.num_nodes)
     entering = np.bincount(network.dst, network.capacity, network.num_nodes)
     base = _to_total(np.outer(leaving / leaving.sum(), entering / entering.sum()), network, total)
@@ -58,6 +59,7 @@ def modulated_gravity(
         swing: how far a node's mass moves from its mean, as a share of it.
         period: the steps in one cycle; 288 is a day of 5-minute steps.
     """
+    network = checked_network(network)
     random = stream("modulated gravity", whole(seed, "seed"))
     sends, receives = random.uniform(0.1, 1.0, (2, network.num_nodes))
     phase = random.uniform(0.0, np.pi, network.num_nodes)  # half a day apart at most
@@ -74,7 +76,7 @@ def heavy_tailed(
     *,
     seed: int = 0,
     total: float | None = None,
-    noise: float = 0.5,
+    noise: float | None = None,
     sigma: float = 2.48,
 ) -> Traffic:
     """Log-normal demands, of which a few carry most of the volume.
@@ -83,12 +85,13 @@ def heavy_tailed(
     has the same tail under every seed.
 
     Args:
-        noise: the part of `sigma` that is drawn afresh for each pair and step.
+        noise: the part of `sigma` that is drawn afresh for each pair and step; 0.5 by default.
         sigma: of the logarithm of a demand. At 2.48 the largest tenth of the demands carry 88.4% of
             the volume on a large network, as in Teal's trace.
     """
+    network = checked_network(network)
     sigma = number(sigma, "sigma", 10)
-    noise = number(noise, "noise", min(sigma, 5))
+    noise = min(0.5, sigma) if noise is None else number(noise, "noise", min(sigma, 5))
     pairs = ~np.eye(network.num_nodes, dtype=bool)
     ranks = stream("heavy tail", whole(seed, "seed")).permutation(int(pairs.sum()))
     sizes = np.zeros(pairs.shape)

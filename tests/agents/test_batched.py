@@ -99,6 +99,11 @@ def test_coma_estimates_the_gradient_of_the_expected_reward(objective):
     assert (estimate - exact).norm() < 0.06 * exact.norm()
 
 
+def test_vanishing_splits_do_not_overflow():
+    simulator, state = batch(random_scenario(0), "flow", torch.float32)
+    assert simulator.admm(state, torch.full(state.live.shape, 1e-40), 2, 2.0).isfinite().all()
+
+
 def test_a_saturated_softmax_still_has_a_way_back():
     _, state = batch(random_scenario(0), "flow")
     logits = torch.zeros(state.live.shape)

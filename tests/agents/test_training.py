@@ -153,10 +153,13 @@ def test_divergence_is_an_error_and_is_not_saved(small_task, tmp_path):
             settings=BRIEF | {"learning_rate": 1e30},
         )
     assert not (tmp_path / "run/weights.safetensors").exists()
+    train(te_gym.load_task(small_task), "teal", tmp_path / "run", settings={"learning_rate": 1e-3})
+    assert curve(tmp_path / "run")[-1]["step"] == BRIEF["steps"]
 
 
-def test_weights_serve_other_tasks_of_their_kind_only(run, tmp_path):
-    assert te_gym.evaluate(variant(tmp_path / "a.yaml", "failures: {links: 2}"), run).steps == 12
+def test_weights_serve_other_tasks_of_their_kind_only(run, small_task, tmp_path):
+    result = te_gym.evaluate(variant(tmp_path / "a.yaml", "failures: {links: 2}"), run)
+    assert result.trained_on == f"small.yaml ({te_gym.load_task(small_task).fingerprint})"
     with pytest.raises(InputError, match="trained on 4 paths a pair, not on 3"):
         te_gym.evaluate(variant(tmp_path / "b.yaml", "k: 3"), run)
     with pytest.raises(InputError, match="trained for flow, not for mlu"):

@@ -31,10 +31,11 @@ def test_random_follows_its_seed():
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_lp_all_is_optimal_and_admm_improves_on_shortest_path(objective, tmp_path):
+def test_lp_all_is_optimal_and_admm_improves_on_its_start(objective, tmp_path):
     path = tmp_path / "task.yaml"
     path.write_text(f"{SMALL_TASK}failures: {{links: 2}}\noptions: {{objective: {objective}}}")
     assert te_gym.evaluate(path, "lp-all").min["score"] == pytest.approx(1, abs=1e-6)
     if objective != "mlu":
-        refined, start = (te_gym.evaluate(path, name).mean for name in ("admm", "shortest-path"))
-        assert refined["score"] > start["score"] + 0.02
+        for names in [("admm", "shortest-path"), ("admm-even", "even-split")]:
+            refined, start = (te_gym.evaluate(path, name).mean["score"] for name in names)
+            assert refined > start + 0.02

@@ -106,6 +106,13 @@ def test_a_bad_task_file_is_one_line_with_its_name(text, cause, tmp_path):
         from_text(tmp_path, text)
 
 
+def test_a_task_is_found_by_any_of_its_names():
+    task = te_gym.load_task("Allocation-Demo-v0")
+    for name in (task, task.name, f"TEGym/{task.name}", f"te_gym:TEGym/{task.name}"):
+        assert te_gym.parallel_env(name).scenario is task.scenario
+    assert te_gym.parallel_env("te_gym:TEGym/Allocation-v0", scenario=task.scenario).possible_agents
+
+
 def test_an_unknown_task_gets_the_nearest_name():
     for find in (te_gym.load_task, te_gym.parallel_env):
         with pytest.raises(InputError, match="did you mean 'Allocation-Abilene-v0'"):

@@ -4,7 +4,8 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode
 
-from te_gym.envs import AllocationEnv, table
+from te_gym import _threads
+from te_gym.envs import AllocationEnv, allocation_rules, table
 from te_gym.errors import InputError
 
 from cases import OBJECTIVES, diamond, random_scenario
@@ -71,6 +72,18 @@ def test_a_seed_repeats_and_a_mask_resets_only_some():
     mask = np.arange(64) < 5
     after = vector.reset(options={"index": 9, "reset_mask": mask})[1]["index"]
     assert after.tolist() == np.where(mask, 9, first).tolist()
+
+
+def test_work_shared_among_threads_gives_the_same_rewards(monkeypatch):
+    def rewards(threads):
+        monkeypatch.setattr(_threads, "_THREADS", threads)
+        vector = make_vec(11)
+        vector.reset(seed=0)
+        vector.action_space.seed(0)
+        return vector.step(vector.action_space.sample())[1].tolist()
+
+    monkeypatch.setattr(allocation_rules, "_PATHS_A_THREAD", 1)
+    assert rewards(3) == rewards(1)
 
 
 def test_bad_actions_name_the_lane():

@@ -29,6 +29,15 @@ def test_shortest_paths_are_the_first_of_all_simple_paths(seed):
         assert found(scenario, pair) == ranked[:k]
 
 
+@pytest.mark.parametrize("kind", ["shortest", "disjoint"])
+@pytest.mark.parametrize("unit", [0.1, 1 / 3, np.pi * 1e-9, 1e15])
+def test_ties_do_not_depend_on_the_unit_of_the_weights(unit, kind):
+    plain = load_network("sndlib/nobel-eu")
+    weight = np.random.default_rng(0).choice([3, 4, 6, 7], plain.num_links)
+    whole, scaled = (Network(plain.src, plain.dst, 1, weight * factor) for factor in (1, unit))
+    assert twin.paths_of(scenario_on(scaled, kind)) == twin.paths_of(scenario_on(whole, kind))
+
+
 @pytest.mark.parametrize("spread", [0, 3])
 def test_lengths_equal_networkx_on_a_real_network(spread):
     plain = load_network("sndlib/germany50")

@@ -30,7 +30,7 @@ def test_any_prices_give_a_valid_bound(seed, objective):
     scenario, random = random_scenario(seed), np.random.default_rng(seed)
     demand, capacity = scenario.demand(0), scenario.capacity(0)
     best = twin.optimum(scenario, demand, objective, capacity)
-    model = build_model(scenario.paths, objective, 0.1)
+    model = build_model(scenario, objective, 0.1)
     for price in random.random((20, len(capacity))) ** 8:
         bound = price_bound(model, demand, capacity, price)
         assert bound <= best * (1 + 1e-9) if objective == "mlu" else bound >= best * (1 - 1e-9)
@@ -122,6 +122,12 @@ def test_calibration_reaches_its_target(target, wanted):
     else:
         reached = [twin.optimum(scenario, d, "flow", capacity) / d.sum() for d in demands]
     assert np.mean(reached) == pytest.approx(wanted, rel=1e-6)
+
+
+@pytest.mark.parametrize("solve", [oracles.optimum, oracles.any_path_mlu])
+def test_a_name_is_not_a_scenario(solve):
+    with pytest.raises(InputError, match="must be a Scenario, not str"):
+        solve("abilene", [1])
 
 
 def test_calibration_refuses_what_it_cannot_reach():

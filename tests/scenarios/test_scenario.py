@@ -6,6 +6,7 @@ import pytest
 
 from te_gym import Failures, Network, Scenario
 from te_gym.errors import InputError
+from te_gym.traffic import redistribute
 
 from cases import random_scenario
 
@@ -29,6 +30,13 @@ def test_splits_are_contiguous_and_disjoint(steps):
     assert [step for part in parts for step in part] == list(scenario.steps("all"))
     assert all(parts) if steps >= 3 else parts[0]
     assert steps != 1000 or list(map(len, parts)) == [700, 100, 200]
+
+
+def test_a_test_split_stays_one_when_its_traffic_is_reused():
+    first = Scenario(LINE, np.ones((20, 3, 3)), split_at=(8, 10))
+    for traffic in (first.traffic, first.traffic * 2, redistribute(first.traffic, 0.5)):
+        assert Scenario(LINE, traffic, "disjoint").steps("test") == range(10, 20)
+        assert first.without_test().with_traffic(traffic).steps("test") == range(10, 20)
 
 
 def test_copying_is_free_and_pickling_is_faithful():

@@ -59,10 +59,14 @@ def test_heavy_tail_is_teals():
     )
 
 
+def test_a_light_tail_needs_no_word_on_noise(network):
+    assert top_tenth(traffic.heavy_tailed(network, sigma=0)[0]) == pytest.approx(13 / 132)
+
+
 def test_fluctuation_has_the_wanted_variance():
     random = np.random.default_rng(0)
     calm = 1000 + random.normal(0, [[0, 1], [5, 0]], (4000, 2, 2))
-    noisy = traffic.fluctuate(calm, 10)
+    noisy = traffic.fluctuate(calm, 10, fit_steps=4000)
     added, changes = np.asarray(noisy) - calm, np.diff(calm, axis=0)
     assert noisy.synthetic
     for pair in (np.s_[:, 0, 1], np.s_[:, 1, 0]):
@@ -94,13 +98,14 @@ def test_redistribution_leaves_an_empty_matrix():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
+        (lambda net: traffic.gravity("abilene"), "must be a Network, not str"),
         (lambda net: traffic.gravity(net, 0), "steps"),
         (lambda net: traffic.gravity(net, total=-1), "total"),
         (lambda net: traffic.gravity(net)[1000], "from 0 to 999"),
         (lambda net: traffic.gravity(net) * float("nan"), "scale"),
         (lambda net: traffic.modulated_gravity(net, swing=2), "swing"),
         (lambda net: traffic.heavy_tailed(net, noise=3), "at most 2.48"),
-        (lambda net: traffic.fluctuate(traffic.gravity(net, 2), 5), "at least 3"),
+        (lambda net: traffic.fluctuate(traffic.gravity(net), 5, fit_steps=2), "at least 3"),
         (lambda net: traffic.redistribute(traffic.gravity(net), 80), "share"),
     ],
 )
