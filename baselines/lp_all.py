@@ -1,9 +1,10 @@
 import numpy as np
 
 from te_gym import Context, oracles
-from te_gym.benchmark.methods import Policy
+from te_gym.benchmark.methods import Policy, works_in
 
 
+@works_in("Allocation-v0")
 def lp_all(context: Context) -> Policy:
     """The linear program over all demands, solved at each step."""
 

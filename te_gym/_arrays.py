@@ -14,6 +14,8 @@ Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]
 Bools = NDArray[np.bool_]
 
+LARGEST = 1e300  # a value above this counts as infinite, so that no sum of a few overflows
+
 A = TypeVar("A", bound=NDArray[Any])
 
 
@@ -44,6 +46,16 @@ def amounts(values: ArrayLike, name: str, shape: tuple[int, ...] | None = None) 
         value = array[tuple(where)]
         shown = "NaN" if np.isnan(value) else value
         raise InputError(f"{name}{where} is {shown}; it must be finite and not negative")
+    return array
+
+
+def finite(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Floats:
+    """As `floats`, for an action."""
+    array = floats(values, name, shape)
+    if not (np.abs(array) <= LARGEST).all():
+        where = np.unravel_index(np.abs(array).argmax(), shape)  # the first NaN, if there is one
+        value = "NaN" if np.isnan(array[where]) else array[where]
+        raise InputError(f"{name}{[int(i) for i in where]} is {value}; it must be a finite number")
     return array
 
 

@@ -1,7 +1,12 @@
 """Where the cache lives, how its entries are named, and how any file is written."""
 
 import hashlib
+import io
 import os
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -47,3 +52,28 @@ def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> Non
         if isinstance(error, OSError):
             error.filename = str(path)
         raise
+
+
+def write_to_cache(path: Path, content: bytes) -> None:
+    """A cache that cannot be written is worth a warning, and no more."""
+    try:
+        write_atomically(path, content, durable=False)
+    except OSError as error:
+        message = f"results are not cached in {cache_folder()}: {error.strerror}; set TE_GYM_CACHE"
+        warnings.warn(message, stacklevel=1)
+
+
+def cached_arrays(
+    kind: str, key: str, make: Callable[[], Mapping[str, NDArray[Any]]]
+) -> dict[str, NDArray[Any]]:
+    """What `make` returns, kept under `key`. An entry that fails its checksums is made again."""
+    path = cache_folder().joinpath(kind, f"{key[:40]}.npz")
+    try:
+        with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as stored:
+            return dict(stored)
+    except (OSError, ValueError, EOFError, TypeError, zipfile.BadZipFile, zlib.error):
+        pass
+    arrays, content = dict(make()), io.BytesIO()
+    np.savez_compressed(content, **arrays)  # type: ignore[arg-type]
+    write_to_cache(path, content.getvalue())
+    return arrays

@@ -6,7 +6,7 @@ to fork, which Gymnasium's async vectors do.
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 
 import numba
@@ -19,7 +19,10 @@ def in_parallel(job: Callable[[int, int], None], count: int, least: int) -> None
     parts = max(1, min(_THREADS, count // least))
     ends = [count * part // parts for part in range(parts + 1)]
     others = [_pool(os.getpid()).submit(job, *ends[part : part + 2]) for part in range(1, parts)]
-    job(ends[0], ends[1])
+    try:
+        job(ends[0], ends[1])
+    finally:
+        wait(others)
     for other in others:
         other.result()
 

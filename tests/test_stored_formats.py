@@ -16,7 +16,7 @@ TASK = STORED / "task.yaml"
 
 def test_a_result_opens_whole_and_its_task_file_means_the_same():
     result = te_gym.Result.load(STORED / "teal.json")
-    assert result.model_dump() == json.loads((STORED / "teal.json").read_text())
+    assert result.model_dump(exclude_unset=True) == json.loads((STORED / "teal.json").read_text())
     assert te_gym.load_task(TASK).fingerprint == result.fingerprint
 
 

@@ -108,3 +108,31 @@ def ecmp_mlu(network, matrices):
                 load[:, edges[after]["link"]] += held[:, node] / len(hops)
                 held[:, after] += held[:, node] / len(hops)
     return (load / network.capacity).max(axis=1)
+
+
+def reroute(scenario, demand, capacity, critical, previous, background):
+    """Equation 11 of FlexDATE, then the least movement: the MLU, and the traffic that moves."""
+    paths = paths_of(scenario)
+    columns = [
+        (pair, slot, path)
+        for pair in critical
+        for slot, path in enumerate(paths[pair])
+        if all(capacity[link] > 0 for link in path)
+    ]
+    size, up = len(columns), capacity > 0
+    rows, loads = np.zeros((len(demand), size)), np.zeros((len(capacity), size))
+    for column, (pair, _, path) in enumerate(columns):
+        rows[pair, column], loads[path, column] = 1, demand[pair]
+    used, held, sent = loads[up] / capacity[up, None], background[up] / capacity[up], rows.any(1)
+    mlu = linprog(
+        [0] * size + [1], np.c_[used, -np.ones(up.sum())], -held, np.c_[rows, 0 * sent], sent
+    ).fun
+    before = [previous[pair, slot] for pair, slot, _ in columns]
+    moved = linprog(
+        [0] * size + [demand[pair] for pair, _, _ in columns],
+        np.block([[used, 0 * used], [np.eye(size), -np.eye(size)]]),
+        np.r_[mlu * (1 + 1e-10) - held, before],
+        np.c_[rows, 0 * rows],
+        sent,
+    ).fun
+    return mlu, moved

@@ -2,18 +2,20 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
+from pydantic import Field
 
 from te_gym._documents import Strict, from_json, to_json
 from te_gym._progress import progress_bar
 from te_gym._storage import write_atomically
 from te_gym._version import __version__
 from te_gym.benchmark import methods
+from te_gym.benchmark.marks import changed_options, marks_for, options_of
 from te_gym.benchmark.registration import single_env
 from te_gym.benchmark.runs import Run, read_run
 from te_gym.benchmark.tasks import Task, load_task
@@ -34,6 +36,8 @@ class Result(Strict):
     method: str
     trained_on: str | None  # for a run: its task, and that task's fingerprint
     seed: int
+    options: dict[str, Any] = Field(default={})  # those that were not the task's own
+    marks: tuple[str, ...] = ()  # why it is not to be ranked with the others, if it is not
     decision_seconds: float  # the median time that the method took for one action
     mean: dict[str, float]
     min: dict[str, float]
@@ -54,6 +58,7 @@ def evaluate(
     split: str = "test",
     seed: int | None = None,
     device: str = "auto",
+    options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Score `agent` in one pass over every matrix of `split`.
 
@@ -61,15 +66,23 @@ def evaluate(
         agent: a method's name, a run's folder, "module:attribute", or a method itself: a callable
             that takes a `Context` and returns a policy, which maps an observation to an action.
         seed: for the method; by default a run's own, or else 0.
+        options: changes to the task's options, such as `{"tie_break": "solver"}`. The result
+            records them, and is marked.
     """
     task = load_task(task)
     name, method, run = find_method(agent)
-    context = methods.context_for(task, (run.seed if run else 0) if seed is None else seed, device)
-    arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
-    env = single_env(task.environment, **task.options, **arguments)
+    methods.require_fit(name, methods.installed_method(name) if run else method, task.environment)
+    seed = (run.seed if run else 0) if seed is None else seed
+    context = methods.context_for(
+        task, seed, device, changed_options(task, options or {}, "options")
+    )
+    task.scenario.steps(split)  # a wrong split fails before a slow method is built
     policy = method(context)
     if not callable(policy):
         raise InputError(f"{name} must return a policy to call, not {type(policy).__name__}")
+    changed = changed_options(task, {**options_of(policy, name), **(options or {})}, name)
+    arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
+    env = single_env(task.environment, **task.options | changed, **arguments)
 
     steps = len(task.scenario.steps(split))
     figures: dict[str, list[float]] = defaultdict(list)
@@ -97,6 +110,8 @@ def evaluate(
         method=name,
         trained_on=run.source if run else None,
         seed=context.seed,
+        options=changed,
+        marks=marks_for(task, changed, summary(np.max)),
         decision_seconds=float(np.median(seconds)),
         mean=summary(np.mean),
         min=summary(np.min),

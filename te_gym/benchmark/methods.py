@@ -8,10 +8,10 @@ import importlib
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 import gymnasium as gym
 
@@ -60,25 +60,54 @@ class Learner(Protocol):
     def load(self, context: Context, folder: Path) -> Policy: ...
 
 
-def context_for(task: Task, seed: int, device: str) -> Context:
+M = TypeVar("M", bound=Method)
+
+
+def works_in(*environments: str) -> Callable[[M], M]:
+    """Gives a method the attribute `environments`. One that lacks it is tried on any."""
+
+    def marked(method: M) -> M:
+        method.environments = environments  # type: ignore[attr-defined]
+        return method
+
+    return marked
+
+
+def with_options(policy: Policy, **options: Any) -> Policy:
+    """`policy`, with the attribute `options`: the arguments that it needs of its environment."""
+    asking = partial(policy)
+    asking.options = options  # type: ignore[attr-defined]
+    return asking
+
+
+def require_fit(name: str, method: object, environment: str) -> None:
+    known = getattr(method, "environments", None)
+    if known is not None and environment not in known:
+        raise InputError(f"{name} is a method for {' and '.join(known)}, not for {environment}")
+
+
+def context_for(
+    task: Task, seed: int, device: str, changed: Mapping[str, Any] | None = None
+) -> Context:
     if device not in DEVICES:
         raise unknown("device", device, DEVICES)
     seed = whole(seed, "seed", 0, 2**63 - 1)
-    scenario = task.scenario.without_test()
-    return Context(task.name, task.environment, scenario, task.options, seed, device)
+    scenario, options = task.scenario.without_test(), {**task.options, **(changed or {})}
+    return Context(task.name, task.environment, scenario, options, seed, device)
 
 
 def method_names() -> list[str]:
     return sorted(entry_points(group=_GROUP).names)
 
 
-def describe_method(name: str) -> str:
-    """One line on a method. Another package's may be broken, which must not hide the rest."""
+def describe_method(name: str) -> tuple[str, str]:
+    """Its environments, and a line on it. Another package's may be broken, and hides no other."""
     try:
         method = installed_method(name)
     except Exception as error:
-        return f"Fails to load: {error}"
-    return str(getattr(method, "summary", None) or method.__doc__ or "").strip().split("\n")[0]
+        return "", f"Fails to load: {error}"
+    known = ", ".join(each.removesuffix("-v0") for each in getattr(method, "environments", ["any"]))
+    return known, str(getattr(method, "summary", "") or method.__doc__ or "").strip().split("\n")[0]
 
 
 def installed_method(name: str) -> Method:

@@ -7,25 +7,27 @@ import gymnasium as gym
 import pettingzoo
 from pettingzoo.utils.conversions import parallel_to_aec
 
+from te_gym import envs
 from te_gym.benchmark.tasks import NAMESPACE, Task, bare_name, load_task, task_names
-from te_gym.envs import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
+from te_gym.envs.team import TeamEnv
 from te_gym.errors import InputError
 
 ENVIRONMENTS: dict[str, dict[str, Any]] = {
-    "Allocation-v0": {
-        "single": AllocationEnv,
-        "vector": AllocationVectorEnv,
-        "parallel": AllocationParallelEnv,
-    },
+    f"{name}-v0": {
+        "single": getattr(envs, f"{name}Env"),
+        "vector": getattr(envs, f"{name}VectorEnv"),
+        "parallel": getattr(envs, f"{name}ParallelEnv"),
+    }
+    for name in ("Allocation", "CriticalFlow")
 }
 
 
-def parallel_env(name: Task | str | Path, **options: Any) -> AllocationParallelEnv:
-    """The PettingZoo form of a task, of a task file, or of "Allocation-v0" with `scenario=`.
+def parallel_env(name: Task | str | Path, **options: Any) -> TeamEnv:
+    """The PettingZoo form of a task, of a task file, or of an environment with `scenario=`.
 
-    `options` go to `envs.AllocationParallelEnv`.
+    `options` go to its class, such as `envs.AllocationParallelEnv`.
     """
-    env: AllocationParallelEnv = _make("parallel", name, options)
+    env: TeamEnv = _make("parallel", name, options)
     return env
 
 
@@ -54,7 +56,7 @@ def aec_env(name: str, **options: Any) -> Any:
 
 
 # Gymnasium reads the render modes here, to offer "human" and "rgb_array_list" on top of them.
-single_env.metadata = AllocationEnv.metadata  # type: ignore[attr-defined]
+single_env.metadata = envs.AllocationEnv.metadata  # type: ignore[attr-defined]
 
 
 def _make(form: str, name: Task | str | Path, options: dict[str, Any]) -> Any:

@@ -9,7 +9,7 @@ from filelock import FileLock, Timeout
 
 from te_gym._documents import Strict, from_json, to_json
 from te_gym._storage import write_atomically
-from te_gym.benchmark.methods import context_for, installed_learner
+from te_gym.benchmark.methods import context_for, installed_learner, require_fit
 from te_gym.benchmark.tasks import Task
 from te_gym.errors import InputError
 
@@ -48,6 +48,7 @@ def train(
 ) -> None:
     """Train `agent` into `folder`, or resume the run there, whose seed and settings then hold."""
     learner = installed_learner(agent)
+    require_fit(agent, learner, task.environment)
     earlier = read_run(folder) if (folder / _MANIFEST).exists() else None
     if earlier is None and folder.exists() and _holds_work(folder):
         raise InputError(f"{folder} exists and is not a run; choose another folder")

@@ -2,30 +2,34 @@
 
 import inspect
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any, Literal, Self
 
+import numpy as np
 import yaml
 from pydantic import (
     Field,
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 
+from te_gym._arrays import Floats, amounts
 from te_gym._documents import Strict, validated
+from te_gym.benchmark.options import OPTIONS
 from te_gym.errors import InputError
 from te_gym.network import Failures
 from te_gym.oracles import calibrate
 from te_gym.scenarios import Scenario, load_scenario
-from te_gym.simulation.objective import DEFAULT_PENALTY
 from te_gym.traffic import fluctuate, redistribute
 from te_gym.traffic.synthetic import MODELS
 
 
 class Synthetic(Strict):
-    model: Literal["gravity", "modulated-gravity", "heavy-tailed"]
+    model: Literal["gravity", "modulated-gravity", "heavy-tailed", "two-regimes"]
     steps: int = Field(1000, ge=1, le=10**7)
     seed: NonNegativeInt = 0
     total: float | None = None
@@ -68,6 +72,8 @@ class FailureDraw(Strict):
     links: tuple[NonNegativeInt, NonNegativeInt] = (1, 1)
     loss: float = Field(1.0, gt=0, le=1)
     seed: NonNegativeInt = 0
+    hold: PositiveInt = 1
+    keep_connected: bool = False
 
     @field_validator("links", mode="before")
     @classmethod
@@ -75,26 +81,32 @@ class FailureDraw(Strict):
         return (links, links) if isinstance(links, int) else links
 
 
-class AllocationOptions(Strict):
-    objective: Literal["flow", "latency", "mlu"] = "flow"
-    penalty: float = Field(default=DEFAULT_PENALTY, ge=0)
-
-
 class TaskFile(Strict):
     version: Literal[1] = 1
     description: str = ""
-    environment: Literal["Allocation-v0"]
+    environment: Literal["Allocation-v0", "CriticalFlow-v0"]
     network: str
     traffic: Synthetic | None = None
-    paths: Literal["shortest", "disjoint"] = "shortest"
+    paths: Literal["shortest", "disjoint", "raecke"] = "shortest"
     k: PositiveInt = Field(4, le=256)
+    path_seed: NonNegativeInt = 0
+    oblivious: Path | None = None
     load: Load | None = None
     perturbation: Perturbation | None = None
     failures: FailureDraw | None = None
-    options: AllocationOptions = AllocationOptions()
+    options: Any = Field({}, validate_default=True)  # the record that `OPTIONS` names
+
+    @field_validator("options")
+    @classmethod
+    def _of_the_environment(cls, options: object, info: ValidationInfo) -> object:
+        if "environment" not in info.data:
+            return options
+        return OPTIONS[info.data["environment"]].model_validate(options)
 
     def build_scenario(self) -> Scenario:
-        scenario = load_scenario(self.network, self.paths, self.k)
+        scenario = load_scenario(self.network, self.paths, self.k, path_seed=self.path_seed)
+        if self.oblivious:
+            scenario = scenario._replace(_oblivious=_read_splits(self.oblivious, scenario))
         if self.traffic:
             series = MODELS[self.traffic.model](scenario.network, **self.traffic.arguments)
             scenario = scenario.with_traffic(series)
@@ -112,6 +124,16 @@ class TaskFile(Strict):
         if self.failures:
             scenario = scenario.with_failures(Failures(**self.failures.model_dump()))
         return scenario
+
+
+def _read_splits(path: Path, scenario: Scenario) -> Floats:
+    try:
+        stored = np.lib.format.open_memmap(path, "r")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, EOFError, TokenError):
+        raise InputError(f"{path} is not a .npy file of numbers") from None
+    return amounts(stored, str(path), scenario.paths.mask.shape)
 
 
 class _Loader(yaml.SafeLoader):
@@ -140,4 +162,7 @@ def read_task_file(path: Path) -> TaskFile:
         raise InputError(f"{path}: not UTF-8 or UTF-16 text; save it as UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
-    return validated(TaskFile, values, path)
+    file = validated(TaskFile, values, path)
+    if file.oblivious:
+        return file.model_copy(update={"oblivious": path.absolute().parent / file.oblivious})
+    return file

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +38,7 @@ class Task:
     @property
     def options(self) -> dict[str, Any]:
         """The environment's arguments, other than the scenario."""
-        return self._file.options.model_dump()
+        return dict(self._file.options)
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -57,11 +58,12 @@ class Task:
         whole = network.src, network.dst, scenario.pairs, scenario.paths.total(codes)
         steps = spread(scenario.steps("all"), max(_HASHED_DEMANDS // len(scenario.pairs), 3))
         states = (np.append(scenario.demand(t), scenario.capacity(t)) for t in steps)
+        stored = [] if scenario._oblivious is None else [scenario._oblivious]
         return digest(
             json.dumps([self.environment, rules, scenario.split_at, len(scenario)], sort_keys=True),
             *(np.asarray(array, "<i8") for array in whole),
             np.append(network.capacity, network.weight).astype("<f4"),
-            *(state.astype("<f4") for state in states),
+            *(state.astype("<f4") for state in chain(stored, states)),
         )[:16]
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from te_gym.benchmark.evaluation import evaluate
-from te_gym.cli.options import Device, TaskName
+from te_gym.cli.options import Device, TaskName, assignments
 from te_gym.cli.tables import print_table
 
 
@@ -21,11 +21,17 @@ def command(
     seed: Annotated[int | None, typer.Option(help="0, or the run's, by default.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     out: Annotated[Path | None, typer.Option(help="Save that object to a file.")] = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Change one of the task's options."),
+    ] = None,
     device: Device = "auto",
 ) -> None:
     """Score a method on every matrix of the test split."""
     with redirect_stdout(sys.stderr):  # whatever the method prints must not spoil the JSON
-        result = evaluate(task, agent, split=split, seed=seed, device=device)
+        result = evaluate(
+            task, agent, split=split, seed=seed, device=device, options=assignments(changes)
+        )
     if result.trained_on and result.fingerprint not in result.trained_on:
         note = f"note: this run trained on {result.trained_on}, whose data may overlap this split"
         typer.echo(note, err=True)
@@ -42,5 +48,7 @@ def command(
                 for name in result.mean
             ],
         )
+        if result.marks:
+            typer.echo(f"Marked {', '.join(result.marks)}: not comparable with unmarked results.")
     if out:
         result.save(out)

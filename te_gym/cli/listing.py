@@ -32,7 +32,8 @@ def _tasks() -> None:
 
 
 def _methods() -> None:
-    print_table("Methods", ["name", "about"], [(n, describe_method(n)) for n in method_names()])
+    rows = [(name, *describe_method(name)) for name in method_names()]
+    print_table("Methods", ["name", "for", "about"], rows)
 
 
 def _data() -> None:

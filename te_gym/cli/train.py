@@ -9,8 +9,7 @@ import typer
 from te_gym.benchmark.methods import method_names
 from te_gym.benchmark.runs import train
 from te_gym.benchmark.tasks import load_task
-from te_gym.cli.options import Device, TaskName
-from te_gym.errors import InputError
+from te_gym.cli.options import Device, TaskName, assignments
 
 
 def command(
@@ -27,11 +26,7 @@ def command(
     device: Device = "auto",
 ) -> None:
     """Train an agent. If the folder holds a run, resume it."""
-    settings: dict[str, object] = {} if steps is None else {"steps": steps}
-    for change in changes or []:
-        name, equals, settings[name] = change.partition("=")
-        if not equals:
-            raise InputError(f"--set takes NAME=VALUE, not {change!r}")
+    settings = ({} if steps is None else {"steps": steps}) | assignments(changes)
     loaded = load_task(task)
     folder = out or Path("runs", loaded.name, f"{agent}-{seed or 0}")
     train(loaded, agent, folder, seed=seed, device=device, settings=settings)

@@ -3,6 +3,11 @@
 from te_gym.envs.allocation import AllocationEnv
 from te_gym.envs.allocation_parallel import AllocationParallelEnv
 from te_gym.envs.allocation_vector import AllocationVectorEnv
+from te_gym.envs.critical_flow import (
+    CriticalFlowEnv,
+    CriticalFlowParallelEnv,
+    CriticalFlowVectorEnv,
+)
 from te_gym.envs.wrappers import ADMM, ParallelADMM, VectorADMM
 
 __all__ = [
@@ -10,6 +15,9 @@ __all__ = [
     "AllocationEnv",
     "AllocationParallelEnv",
     "AllocationVectorEnv",
+    "CriticalFlowEnv",
+    "CriticalFlowParallelEnv",
+    "CriticalFlowVectorEnv",
     "ParallelADMM",
     "VectorADMM",
 ]

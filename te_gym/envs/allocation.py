@@ -158,6 +158,9 @@ class AllocationEnv(gym.Env[Observation, Any]):
         capacity = self._rules.state(self._judged if stepped else self._current())[1]
         return rendering.frame(self.scenario.network, self._load * stepped, capacity)
 
+    def _observe(self) -> Observation:
+        return self._rules.table.observe(self._current())
+
     def _current(self) -> int:
         if self._index is None:
             raise ResetNeeded("call reset() first")

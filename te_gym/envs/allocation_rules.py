@@ -8,18 +8,17 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
 from te_gym import oracles
-from te_gym._arrays import Floats, Ints
+from te_gym._arrays import Floats, Ints, finite
 from te_gym._threads import in_parallel
 from te_gym.envs import scoring
-from te_gym.envs.episodes import Episodes
-from te_gym.envs.table import Table
-from te_gym.errors import InputError, SolverError
-from te_gym.scenarios import Scenario, load_scenario
+from te_gym.envs.episodes import Episodes, given_scenario
+from te_gym.envs.table import UNBOUNDED, Table
+from te_gym.errors import SolverError
+from te_gym.scenarios import Scenario
 from te_gym.simulation import admm, counterfactuals
-from te_gym.simulation.inputs import checked_shape, checked_splits
+from te_gym.simulation.inputs import checked_shape
 from te_gym.simulation.objective import build_model
 
-UNBOUNDED = float(np.finfo(np.float32).max)
 _PATHS_A_THREAD = 30_000  # fewer are done before a thread has woken
 
 
@@ -34,10 +33,7 @@ class AllocationRules:
         penalty: float,
         episode_length: int | None,
     ) -> None:
-        if isinstance(scenario, str):
-            scenario = load_scenario(scenario)
-        if not isinstance(scenario, Scenario):
-            raise InputError("give scenario= a Scenario or a catalogue name, or else make a task")
+        scenario = given_scenario(scenario)
         self.scenario, self.objective, self.penalty = scenario, objective, penalty
         self.model = build_model(scenario, objective, penalty)
         self.episodes = Episodes(scenario, split, episode_length)
@@ -131,5 +127,5 @@ class AllocationRules:
 
 
 def _refuse(action: NDArray[Any], name: str) -> NoReturn:
-    checked_splits(action, action.shape, name)
+    finite(action, name, action.shape)
     raise SolverError("the action beat the proven optimum, so one of the two is wrong")

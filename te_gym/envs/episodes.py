@@ -6,9 +6,17 @@ import numpy as np
 
 from te_gym._arrays import Ints, whole
 from te_gym.errors import InputError
-from te_gym.scenarios import Scenario
+from te_gym.scenarios import Scenario, load_scenario
 
 Index = TypeVar("Index", int, Ints)
+
+
+def given_scenario(scenario: Scenario | str | None) -> Scenario:
+    if isinstance(scenario, str):
+        return load_scenario(scenario)
+    if not isinstance(scenario, Scenario):
+        raise InputError("give scenario= a Scenario or a catalogue name, or else make a task")
+    return scenario
 
 
 class Episodes:

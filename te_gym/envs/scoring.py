@@ -8,7 +8,7 @@ from te_gym.simulation.objective import Model
 INFO = ("score", "mlu", "satisfied", "lost", "optimum", "oracle_gap")
 Info = tuple[float, float, float, float, float, float]
 
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 @kernel
@@ -62,6 +62,6 @@ def _judge(
         load[link] = work.load[link]
     bound = optimum[row, 0]
     score = 1.0 if value == bound else bound / value if model.mlu else value / bound
-    if 1.0 < score <= 1.0 + _ROUNDING:
+    if 1.0 < score <= 1.0 + ROUNDING:
         score = 1.0
     return score, mlu, satisfied, lost, bound, optimum[row, 1]

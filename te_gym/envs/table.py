@@ -1,6 +1,8 @@
 """A split's matrices, observations and optima, kept at hand as they are met."""
 
+import threading
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,7 @@ from te_gym.scenarios import Scenario
 
 Observation = dict[str, Floats32]
 
+UNBOUNDED = float(np.finfo(np.float32).max)
 _MEMORY = 128 * 2**20  # bytes
 
 
@@ -32,6 +35,22 @@ class Table:
         }
         self._views = np.empty(rows, object)
         self._filled, self._solved = np.full(rows, -1), np.full(rows, -1)  # with which index
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Table, (self._scenario, self._steps, self._solve)
+
+    def state(self, index: int) -> tuple[Floats, Floats]:
+        """Copies of the demand and the capacity. Threads may call this, and `bound`."""
+        with self._lock:
+            row = self.row(index)
+            return self.demand[row].copy(), self.capacity[row].copy()
+
+    def bound(self, index: int) -> tuple[float, float]:
+        """The bound on the optimum, and its gap."""
+        with self._lock:
+            bound, gap = self.optimum[self.solved_row(index)].tolist()
+        return bound, gap
 
     def row(self, index: int) -> int:
         row = index % self._rows

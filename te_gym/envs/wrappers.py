@@ -14,12 +14,11 @@ from numpy.typing import ArrayLike
 from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers.base_parallel import BaseParallelWrapper
 
-from te_gym._arrays import Floats
+from te_gym._arrays import Floats, finite
 from te_gym.envs.allocation import AllocationEnv
 from te_gym.envs.allocation_parallel import AllocationParallelEnv
 from te_gym.envs.allocation_vector import AllocationVectorEnv
 from te_gym.errors import InputError
-from te_gym.simulation.inputs import checked_splits
 from te_gym.simulation.refinement import DEFAULT_ITERATIONS, DEFAULT_RHO, checked_settings
 
 Core = TypeVar("Core")
@@ -55,7 +54,7 @@ class VectorADMM(VectorWrapper[Any, Any, Any]):
 
     def step(self, actions: ArrayLike) -> Any:
         rules, indices = self._core._rules, self._core._current()
-        starts = checked_splits(actions, (len(indices), *rules.model.mask.shape), "actions")
+        starts = finite(actions, "actions", (len(indices), *rules.model.mask.shape))
         refined = [rules.refine(*one, *self._settings) for one in zip(indices, starts, strict=True)]
         return self.env.step(np.array(refined))
 

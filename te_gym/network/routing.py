@@ -11,6 +11,7 @@ from te_gym.errors import InputError, unknown
 from te_gym.network.disjoint import disjoint_routes
 from te_gym.network.graph import Network
 from te_gym.network.paths import PathSet
+from te_gym.network.raecke import Walk, raecke_distribution
 from te_gym.network.search import search_graph
 from te_gym.network.shortest import shortest_routes
 from te_gym.network.trie import Routes, build_trie
@@ -20,10 +21,13 @@ SEARCHES = {"shortest": shortest_routes, "disjoint": disjoint_routes}
 _MANY_PAIRS = 20_000  # enough to wait for
 
 
-def find_paths(network: Network, pairs: Ints, paths: str | GivenPaths, k: int) -> PathSet:
-    if isinstance(paths, Mapping):
-        given = _as_links(network, pairs, paths)
-        k = max(map(len, given))
+def find_paths(
+    network: Network, pairs: Ints, paths: str | GivenPaths, k: int, seed: int = 0
+) -> PathSet:
+    if isinstance(paths, Mapping) or (isinstance(paths, str) and paths == "raecke"):
+        listed = paths if isinstance(paths, Mapping) else _raecke_paths(network, pairs, k, seed)
+        given = _as_links(network, pairs, listed)
+        k = max(map(len, given)) if listed is paths else k
         routes = (_given_routes(given, rows, k) for rows in _by_destination(pairs))
     elif isinstance(paths, str) and paths in SEARCHES:
         search, graph, k = SEARCHES[paths], search_graph(network), whole(k, "k", 1)
@@ -32,7 +36,7 @@ def find_paths(network: Network, pairs: Ints, paths: str | GivenPaths, k: int) -
             for rows in _by_destination(pairs)
         )
     else:
-        raise unknown("kind of paths", paths, SEARCHES)
+        raise unknown("kind of paths", paths, [*SEARCHES, "raecke"])
     with progress_bar() as bar:
         count = len(np.unique(pairs[:, 1]))
         shown = len(pairs) > _MANY_PAIRS
@@ -41,6 +45,26 @@ def find_paths(network: Network, pairs: Ints, paths: str | GivenPaths, k: int) -
     if not trie.head.any():
         raise InputError("no pair has a path")
     return PathSet(network, pairs, trie)
+
+
+def _raecke_paths(network: Network, pairs: Ints, k: int, seed: int) -> GivenPaths:
+    """Each pair's `k` most probable paths, topped up with its shortest others; shortest first."""
+    shortest = find_paths(network, pairs, "shortest", k)
+    distribution = raecke_distribution(network, seed)
+    ends = zip(network.src.tolist(), network.dst.tolist(), strict=True)
+    length = dict(zip(ends, search_graph(network).length.tolist(), strict=True))
+
+    def by_length(walk: Walk) -> tuple[int, Walk]:
+        return sum(length[hop] for hop in pairwise(walk)), walk
+
+    chosen = {}
+    for row, (src, dst) in enumerate(pairs.tolist()):
+        likely = distribution.get((src, dst), {})
+        ranked = sorted((-round(share, 9), *by_length(walk)) for walk, share in likely.items())
+        spare = [tuple(shortest.nodes(row, slot)) for slot in range(shortest.mask[row].sum())]
+        kept = list(dict.fromkeys([walk for *_, walk in ranked] + spare))[:k]
+        chosen[src, dst] = sorted(kept, key=by_length)
+    return chosen
 
 
 def _by_destination(pairs: Ints) -> Iterator[Ints]:

@@ -73,6 +73,24 @@ def _merge(hops: Ints, links: Ints) -> tuple[Ints, Ints, Ints, Ints]:
 
 
 @kernel
+def restrict(trie: Trie, head: Indices) -> Trie:
+    """A trie of only the entries in `head`, and their suffixes."""
+    place = np.zeros(len(trie.link), np.uint32)
+    for entry in head.flat:
+        while entry and not place[entry]:
+            place[entry], entry = 1, trie.rest[entry]
+    link, rest, size = np.zeros_like(place), np.zeros_like(place), 1
+    for n in range(1, len(place)):
+        if place[n]:
+            place[n], link[size], rest[size] = size, trie.link[n], place[trie.rest[n]]
+            size += 1
+    renamed = np.empty(head.shape, np.uint32)
+    for n in range(head.size):
+        renamed.flat[n] = place[head.flat[n]]
+    return Trie(link[:size], rest[:size], renamed)
+
+
+@kernel
 def sum_along(trie: Trie, per_link: Floats, values: Floats) -> None:
     """Each suffix gets the sum of `per_link` over its links."""
     link, rest, _ = trie

@@ -5,14 +5,13 @@ write it write the same bytes. An entry holds a routing and link prices, never a
 work the value and the bound out again from those, so no entry, however damaged, can flatter.
 """
 
-import warnings
 import zlib
 from pathlib import Path
 
 import numpy as np
 
 from te_gym._arrays import Floats
-from te_gym._storage import cache_folder, write_atomically
+from te_gym._storage import cache_folder, write_to_cache
 
 _LAYOUT = "optima-v1"
 
@@ -30,11 +29,7 @@ def load(key: str, size: int) -> Floats | None:
 
 
 def store(key: str, numbers: Floats) -> None:
-    try:
-        write_atomically(_path(key), zlib.compress(numbers.tobytes(), 1), durable=False)
-    except OSError as error:
-        message = f"optima are not cached in {cache_folder()}: {error.strerror}; set TE_GYM_CACHE"
-        warnings.warn(message, stacklevel=1)
+    write_to_cache(_path(key), zlib.compress(numbers.tobytes(), 1))
 
 
 def _path(key: str) -> Path:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 
-from te_gym._arrays import Floats
+from te_gym._arrays import Floats, Ints
 from te_gym.errors import SolverError
 
 Basis = highspy.HighsBasis
@@ -44,16 +44,76 @@ class Program(NamedTuple):
 
 def solve(program: Program, start: Basis | None = None) -> tuple[Floats, Floats]:
     """The optimal `x` and the rows' duals."""
-    solution = _run(program, start).getSolution()
-    return np.array(solution.col_value), np.array(solution.row_dual)
+    return _solution(_run(program, start))
 
 
 def optimal_basis(program: Program, start: Basis | None = None) -> Basis:
     return _run(program, start).getBasis()
 
 
+def solve_inside(program: Program, tolerance: float | None) -> tuple[Floats, Floats]:
+    """As `solve`, for a large program, and at the centre of its optima instead of at a vertex.
+
+    It takes the interior-point method, or with a `tolerance` the first-order one.
+    """
+    highs = _new_solver()
+    _set(highs, "run_crossover", "off")
+    _set(highs, "solver", "ipm" if tolerance is None else "pdlp")
+    _set(highs, "primal_feasibility_tolerance", 1e-7)
+    _set(highs, "dual_feasibility_tolerance", 1e-7)
+    if tolerance is not None:
+        _set(highs, "kkt_tolerance", tolerance)
+    _load(highs, program)
+    try:
+        _finish(highs)
+    except SolverError:  # callers prove what they get, so an imprecise point is still of use
+        if not (highs.getSolution().value_valid and highs.getSolution().dual_valid):
+            raise
+    return _solution(highs)
+
+
+class Growing:
+    """A program that gains and loses rows, as cutting planes need. Each solve starts from the last.
+
+    It has a solver of its own, so its answers depend on its own history alone.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self._highs = _new_solver()
+        _load(self._highs, program)
+
+    def add_rows(self, rows: "csr_array[np.float64]", upper: Floats) -> None:
+        starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
+        lower = np.full(len(upper), -np.inf)
+        self._highs.addRows(len(upper), lower, upper, rows.nnz, starts, columns, rows.data)
+
+    def drop_rows(self, rows: Ints) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+
+    def solve(self) -> tuple[Floats, Floats]:
+        try:
+            _finish(self._highs)
+        except SolverError:  # a poor start is no reason to fail
+            self._highs.clearSolver()
+            _finish(self._highs)
+        return _solution(self._highs)
+
+
 def _run(program: Program, start: Basis | None) -> highspy.Highs:
     highs = _solver()
+    _load(highs, program)
+    # Perturbed costs guard a long solve against stalling, but take a short one away from its start.
+    # A warm solve goes without them, and gives up in good time for its caller to try a cold one.
+    pivots = _COLD_PIVOTS if start is None else 1000 + 10 * program.matrix.shape[0]
+    _set(highs, "dual_simplex_cost_perturbation_multiplier", 1.0 if start is None else 0.0)
+    _set(highs, "simplex_iteration_limit", pivots)
+    if start is not None:
+        highs.setBasis(start)
+    _finish(highs)
+    return highs
+
+
+def _load(highs: highspy.Highs, program: Program) -> None:
     matrix = program.matrix
     rows, columns = matrix.shape
     loaded = highs.passModel(
@@ -75,12 +135,9 @@ def _run(program: Program, start: Basis | None) -> highspy.Highs:
     )
     if loaded == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the program: its numbers span too many magnitudes")
-    # Perturbed costs guard a long solve against stalling, but take a short one away from its start.
-    # A warm solve goes without them, and gives up in good time for its caller to try a cold one.
-    _set(highs, "dual_simplex_cost_perturbation_multiplier", 1.0 if start is None else 0.0)
-    _set(highs, "simplex_iteration_limit", _COLD_PIVOTS if start is None else 1000 + 10 * rows)
-    if start is not None:
-        highs.setBasis(start)
+
+
+def _finish(highs: highspy.Highs) -> None:
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
         # The process already runs HiGHS with another thread count, which cannot change.
@@ -89,17 +146,25 @@ def _run(program: Program, start: Basis | None) -> highspy.Highs:
     status = highs.getModelStatus()
     if status != highspy.HighsModelStatus.kOptimal:
         raise SolverError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")
-    return highs
+
+
+def _solution(highs: highspy.Highs) -> tuple[Floats, Floats]:
+    solution = highs.getSolution()
+    return np.array(solution.col_value), np.array(solution.row_dual)
 
 
 def _solver() -> highspy.Highs:
     """This thread's solver. It stays out of environments, since it cannot be pickled."""
     highs: highspy.Highs | None = getattr(_local, "highs", None)
     if highs is None:
-        highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in _OPTIONS.items():
-            _set(highs, name, value)
-        _local.highs = highs
+        highs = _local.highs = _new_solver()
+    return highs
+
+
+def _new_solver() -> highspy.Highs:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in _OPTIONS.items():
+        _set(highs, name, value)
     return highs
 
 

@@ -76,6 +76,12 @@ def ordered(value: float, bound: float, *, minimise: bool) -> tuple[float, float
     return (value, value) if 0 < overshoot < 1e-12 * value else (value, bound)
 
 
+def rounded(ratios: Floats) -> Floats:
+    """To 30 bits. The last ones depend on the user's unit, and could tip a solver's choice."""
+    fraction, exponent = np.frexp(ratios)
+    return np.asarray(np.ldexp(np.rint(fraction * 2**30) / 2**30, exponent))
+
+
 def typical_demand(scenario: Scenario) -> Floats:
     """The mean of a few training matrices. Its optimal basis is the start of every solve."""
     sample = [scenario.demand(step) for step in spread(scenario.steps("train"), 16)]

@@ -19,17 +19,21 @@ def load_network(name: str) -> Network:
     return dataset.read(*_contents(dataset.sources)) if dataset else topologies.read(name)
 
 
-def load_scenario(name: str, paths: str | GivenPaths = "shortest", k: int = 4) -> Scenario:
+def load_scenario(
+    name: str, paths: str | GivenPaths = "shortest", k: int = 4, *, path_seed: int = 0
+) -> Scenario:
     """The network `name` with its measured traffic, unscaled.
 
     A network that has none gets the synthetic `traffic.heavy_tailed(network)`, and
-    `scenario.traffic.synthetic` is true. `paths` and `k` are as in `Scenario`.
+    `scenario.traffic.synthetic` is true. The other arguments are as in `Scenario`.
     """
     network, dataset = load_network(name), find_dataset(name)
     if dataset is None or dataset.trace is None:
-        return Scenario(network, heavy_tailed(network), paths, k)
+        return Scenario(network, heavy_tailed(network), paths, k, path_seed=path_seed)
     traffic = dataset.trace.read(_contents(dataset.trace.sources), network.num_nodes)
-    return Scenario(network, traffic, paths, k, split_at=dataset.trace.split_at)
+    return Scenario(
+        network, traffic, paths, k, split_at=dataset.trace.split_at, path_seed=path_seed
+    )
 
 
 def fetch_dataset(name: str) -> Dataset | None:

@@ -22,13 +22,15 @@ class Scenario(Frozen):
         traffic: a (T, N, N) array in the unit of the capacities, or a `Traffic`. Diagonals are
             dropped.
         paths: "shortest" for the `k` shortest simple paths by weight; "disjoint" for up to `k`
-            link-disjoint paths of least total weight; or a dict from `(src, dst)` to lists of
-            nodes, whose longest entry then sets K. Found paths come shortest first.
+            link-disjoint paths of least total weight; "raecke" for the `k` most probable paths of
+            Räcke's oblivious routing; or a dict from `(src, dst)` to lists of nodes, whose longest
+            entry then sets K. Found paths come shortest first.
         k: the most paths that a pair gets.
         pairs: (D, 2) the pairs to route; every ordered pair by default, row by row.
         failures: the links that lose capacity at each step; none by default.
         split_at: the first validation step and the first test step. By default, traffic taken
             from a scenario keeps its splits, and any other is cut at 70% and 80% of its length.
+        path_seed: for the random trees behind "raecke".
 
     Attributes:
         unit: the mean link capacity. Observations are in this unit.
@@ -41,6 +43,8 @@ class Scenario(Frozen):
     failures: Failures | None
     split_at: tuple[int, int]
     unit: float
+    _path_seed: int
+    _oblivious: Floats | None = None  # a task's stored oblivious routing, which no solver can move
 
     def __init__(
         self,
@@ -52,6 +56,7 @@ class Scenario(Frozen):
         pairs: ArrayLike | None = None,
         failures: Failures | None = None,
         split_at: tuple[int, int] | None = None,
+        path_seed: int = 0,
     ) -> None:
         network = checked_network(network)
         series, chosen = _series(traffic, network), _pairs(pairs, network.num_nodes)
@@ -63,7 +68,8 @@ class Scenario(Frozen):
             failures=_failures(failures, network),
             split_at=split_at,
             unit=float(network.capacity.mean()),
-            paths=find_paths(network, chosen, paths, k),
+            paths=find_paths(network, chosen, paths, k, whole(path_seed, "path_seed")),
+            _path_seed=path_seed,
         )
 
     def __len__(self) -> int:

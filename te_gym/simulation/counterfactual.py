@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from te_gym._arrays import Floats, Ints, floats
+from te_gym._arrays import Floats, Ints, finite, floats
 from te_gym._compile import kernel
 from te_gym.errors import unknown
 from te_gym.network.trie import sum_along
 from te_gym.scenarios import Scenario
 from te_gym.simulation import kernels
-from te_gym.simulation.inputs import checked_splits, checked_state
+from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
 
 METHODS = ("exact", "first-order")
@@ -64,10 +64,10 @@ def counterfactuals(
         raise unknown("counterfactual method", method, METHODS)
     demand, capacity = checked_state(scenario, demand, capacity)
     shape = model.mask.shape
-    action = checked_splits(splits, shape, "splits")
+    action = finite(splits, "splits", shape)
     others = floats(alternatives, "alternatives")
     samples = others.shape[:1] if others.ndim == 3 else ()
-    others = checked_splits(others, (*samples, *shape), "alternatives").reshape(-1, *shape)
+    others = finite(others, "alternatives", (*samples, *shape)).reshape(-1, *shape)
 
     work = kernels.new_work(model, len(capacity))
     for other in others:

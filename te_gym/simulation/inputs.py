@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from te_gym._arrays import Floats, amounts, floats
-from te_gym.errors import InputError
 from te_gym.scenarios import Scenario
-from te_gym.simulation.kernels import LARGEST
 
 _KERNEL_TYPES = (np.dtype(np.float32), np.dtype(np.float64))
 
@@ -34,13 +32,3 @@ def checked_shape(action: ArrayLike, shape: tuple[int, ...], name: str) -> NDArr
     ):
         return action
     return floats(action, name, shape)
-
-
-def checked_splits(action: ArrayLike, shape: tuple[int, ...], name: str) -> Floats:
-    """A finite float64 copy of `action`, of `shape`."""
-    splits = floats(action, name, shape)
-    if not (np.abs(splits) <= LARGEST).all():
-        where = np.unravel_index(np.abs(splits).argmax(), shape)  # the first NaN, if there is one
-        value = "NaN" if np.isnan(splits[where]) else splits[where]
-        raise InputError(f"{name}{[int(i) for i in where]} is {value}; split ratios lie in [0, 1]")
-    return splits

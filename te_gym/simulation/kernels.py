@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from te_gym._arrays import Bools, Floats
+from te_gym._arrays import LARGEST, Bools, Floats
 from te_gym._compile import kernel
 from te_gym.network.trie import accumulate, min_along
 from te_gym.simulation.objective import Model
-
-LARGEST = 1e300  # a ratio above this counts as infinite, so that no row's sum overflows
 
 # What one simulation yields: the objective, the MLU, and the delivered and lost shares of demand.
 Figures = tuple[float, float, float, float]

@@ -16,13 +16,13 @@ would. And a pair's own limit is met exactly, by projection, so it needs no mult
 import numpy as np
 from numpy.typing import ArrayLike
 
-from te_gym._arrays import Bools, Floats, number, whole
+from te_gym._arrays import Bools, Floats, finite, number, whole
 from te_gym._compile import kernel
 from te_gym.errors import InputError
 from te_gym.network.trie import sum_along
 from te_gym.scenarios import Scenario
 from te_gym.simulation import kernels
-from te_gym.simulation.inputs import checked_splits, checked_state
+from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
 
 DEFAULT_ITERATIONS = 5
@@ -54,7 +54,7 @@ def admm(
     model = build_model(scenario, objective, penalty)
     iterations, rho = checked_settings(objective, iterations, rho)
     demand, capacity = checked_state(scenario, demand, capacity)
-    best = checked_splits(splits, model.mask.shape, "splits")
+    best = finite(splits, "splits", model.mask.shape)
     _refine(model, demand, capacity, best, iterations, rho)
     return best
 

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from te_gym._arrays import Floats
+from te_gym._arrays import Floats, finite
 from te_gym.scenarios import Scenario
 from te_gym.simulation import kernels
-from te_gym.simulation.inputs import checked_splits, checked_state
+from te_gym.simulation.inputs import checked_state
+from te_gym.simulation.link_flows import LinkFlows
 from te_gym.simulation.objective import DEFAULT_PENALTY, build_model
+from te_gym.simulation.routings import run_by_links
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +26,13 @@ class Outcome:
 def simulate(
     scenario: Scenario,
     demand: ArrayLike,
-    splits: ArrayLike,
+    splits: ArrayLike | LinkFlows,
     objective: str = "flow",
     *,
     capacity: ArrayLike | None = None,
     penalty: float = DEFAULT_PENALTY,
 ) -> Outcome:
-    """Route the (D,) `demand` by the (D, K) `splits`.
+    """Route the (D,) `demand` by the (D, K) `splits`, or by `LinkFlows`.
 
     Missing slots are ignored, and a negative ratio counts as 0. For "flow" and "latency", a row
     that sums above 1 is scaled down to 1, and what a smaller row leaves is not sent. For "mlu", a
@@ -48,6 +50,9 @@ def simulate(
     """
     model = build_model(scenario, objective, penalty)
     demand, capacity = checked_state(scenario, demand, capacity)
-    action = checked_splits(splits, model.mask.shape, "splits")
+    if isinstance(splits, LinkFlows):
+        figures, played, load = run_by_links(scenario, demand, splits, objective, capacity)
+        return Outcome(*figures, played, load)
+    action = finite(splits, "splits", model.mask.shape)
     work = kernels.new_work(model, len(capacity))
     return Outcome(*kernels.run(model, demand, capacity, action, work), work.splits, work.load)

@@ -2,6 +2,14 @@
 
 from te_gym.traffic.perturbations import fluctuate, redistribute
 from te_gym.traffic.series import Traffic
-from te_gym.traffic.synthetic import gravity, heavy_tailed, modulated_gravity
+from te_gym.traffic.synthetic import gravity, heavy_tailed, modulated_gravity, two_regimes
 
-__all__ = ["Traffic", "fluctuate", "gravity", "heavy_tailed", "modulated_gravity", "redistribute"]
+__all__ = [
+    "Traffic",
+    "fluctuate",
+    "gravity",
+    "heavy_tailed",
+    "modulated_gravity",
+    "redistribute",
+    "two_regimes",
+]

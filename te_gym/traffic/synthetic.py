@@ -5,10 +5,12 @@ order. `total` is the expected sum of a matrix. By default it would fill a fifth
 capacity on fewest-hop paths; `oracles.calibrate` scales a scenario to an exact load instead.
 """
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.optimize import brentq
+from scipy.special import i0, ndtri
 
 from te_gym._arrays import Floats, number, whole
 from te_gym._seeding import stream
@@ -16,6 +18,8 @@ from te_gym.network.graph import Network, checked_network, distances
 from te_gym.traffic.series import Traffic
 
 _DEFAULT_FILL = 0.2
+_TURN = 50  # steps
+_PEAKS = ((1.1, 1.05), (5.0, 1.5))  # stable and dynamic; daily and hourly
 
 
 def gravity(
@@ -31,10 +35,7 @@ def gravity(
     Args:
         noise: the sigma of a log-normal factor of mean 1, drawn for each pair and step.
     """
-    network = checked_network(network)
-    leaving = np.bincount(network.src, network.capacity, network.num_nodes)
-    entering = np.bincount(network.dst, network.capacity, network.num_nodes)
-    base = _to_total(np.outer(leaving / leaving.sum(), entering / entering.sum()), network, total)
+    base = _by_capacity(checked_network(network), total)
     make = partial(_noisy, base, number(noise, "noise", 5), whole(seed, "seed"))
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
@@ -100,7 +101,34 @@ def heavy_tailed(
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
 
-MODELS = {"gravity": gravity, "modulated-gravity": modulated_gravity, "heavy-tailed": heavy_tailed}
+def two_regimes(
+    network: Network, steps: int = 1000, *, seed: int = 0, total: float | None = None
+) -> Traffic:
+    """Stable and dynamic traffic in turns of 50 steps, after FlexDATE's section VI-A.
+
+    Both are gravity by capacity under a daily and an hourly cycle of 5-minute steps. Their peaks
+    are 1.1 and 1.05 times the mean when stable, and 5 and 1.5 times when dynamic, as in the paper.
+    The rest is our reading of it: each node has its own phases, and a demand is also multiplied by
+    log-normal noise of sigma 0.05 when stable, and by an exponential draw of mean 1 when dynamic.
+    """
+    base = _by_capacity(checked_network(network), total)
+    phases = stream("two regimes", whole(seed, "seed")).uniform(0, np.pi / 2, (2, len(base)))
+    make = partial(_in_regime, base, (phases[:, :, None] + phases[:, None]) / 2, seed)
+    return Traffic(make, steps, network.num_nodes, synthetic=True)
+
+
+MODELS: dict[str, Callable[..., Traffic]] = {
+    "gravity": gravity,
+    "modulated-gravity": modulated_gravity,
+    "heavy-tailed": heavy_tailed,
+    "two-regimes": two_regimes,
+}
+
+
+def _by_capacity(network: Network, total: float | None) -> Floats:
+    leaving = np.bincount(network.src, network.capacity, network.num_nodes)
+    entering = np.bincount(network.dst, network.capacity, network.num_nodes)
+    return _to_total(np.outer(leaving / leaving.sum(), entering / entering.sum()), network, total)
 
 
 def _to_total(shape: Floats, network: Network, total: float | None) -> Floats:
@@ -122,3 +150,19 @@ def _cyclic(
 ) -> Floats:
     mass = 1 + swing * np.sin(2 * np.pi * step / period + phase)
     return _noisy(base * np.outer(mass, mass), noise, seed, step)
+
+
+def _in_regime(base: Floats, phases: Floats, seed: int, step: int) -> Floats:
+    dynamic = step // _TURN % 2
+    for period, phase, peak in zip((288, 12), phases, _PEAKS[dynamic], strict=True):
+        bend = _sharpness(peak)
+        base = base * np.exp(bend * np.sin(2 * np.pi * step / period + phase)) / i0(bend)
+    if not dynamic:
+        return _noisy(base, 0.05, seed, step)
+    return base * stream("bursts", seed, step).exponential(size=base.shape)
+
+
+@cache
+def _sharpness(peak: float) -> float:
+    """The b at which the cycle `exp(b sin) / I0(b)`, whose mean is 1, has this peak."""
+    return round(brentq(lambda bend: np.exp(bend) / i0(bend) - peak, 0, 100), 6)

@@ -1,0 +1,28 @@
+"""The arguments of each environment that a task fixes."""
+
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt
+
+from te_gym._documents import Strict
+from te_gym.simulation.objective import DEFAULT_PENALTY
+
+
+class AllocationOptions(Strict):
+    objective: Literal["flow", "latency", "mlu"] = "flow"
+    penalty: NonNegativeFloat = DEFAULT_PENALTY
+
+
+class CriticalFlowOptions(Strict):
+    max_flows: NonNegativeInt | None = None
+    default_routing: Literal["oblivious", "ecmp"] = "oblivious"
+    tie_break: Literal["least-change", "solver"] = "least-change"
+    target: float = Field(0.9, ge=0, le=1)
+    penalty_below: NonNegativeFloat = 0.5
+    penalty_above: NonNegativeFloat = 1.0
+
+
+OPTIONS: dict[str, type[Strict]] = {
+    "Allocation-v0": AllocationOptions,
+    "CriticalFlow-v0": CriticalFlowOptions,
+}
