@@ -1,10 +1,10 @@
-"""A model for the Allocation environment, as a method that can be trained, stored and loaded."""
+"""A model, as a method that can be trained, stored and loaded."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from te_gym import Context
 from te_gym._documents import validated
@@ -12,25 +12,29 @@ from te_gym.benchmark.methods import Policy
 from te_gym.errors import InputError
 
 from .extra import require_extra
-from .settings import Settings
-
-if TYPE_CHECKING:
-    from torch import nn
+from .settings import RunSettings
 
 WEIGHTS = "weights.safetensors"
 
 # Tasks that test how a model copes with what it was not trained on use another task's weights.
-TRAINED_ON = {"Allocation-GeantFailures-v0": "Allocation-Geant-v0"}
+TRAINED_ON = {
+    "Allocation-GeantFailures-v0": "Allocation-Geant-v0",
+    "CriticalFlow-AbileneFailures-v0": "CriticalFlow-Abilene-v0",
+}
 
 
 @dataclass(frozen=True)
-class AllocationLearner:
+class Agent:
     """Torch is imported only when a method here is called, so that listing methods needs none."""
 
     name: str
     summary: str
-    package: str  # holds `model.py`, with a function `build`, and the folder `weights`
+    environments: tuple[str, ...]
+    package: str  # holds `weights/`, and `model.py` with `build(scenario, options, settings)`
+    course: str  # the module whose `Course` trains that model, and whose `as_policy` plays it
+    settings: type[RunSettings]
     defaults: Mapping[str, Any]
+    any_network: bool = False  # whether its weights serve networks that it was not trained on
 
     def __call__(self, context: Context) -> Policy:
         require_extra(self.name)
@@ -43,19 +47,21 @@ class AllocationLearner:
         return self._policy(context, path)
 
     def shipped(self, task: str) -> Path:
-        return Path(import_module(self.package).__path__[0], "weights", f"{task}.safetensors")
+        folder = Path(import_module(self.package).__path__[0])
+        variant = "" if folder.name == self.name.replace("-", "_") else f"{self.name}-"
+        return folder / "weights" / f"{variant}{task}.safetensors"
 
     def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
         require_extra(self.name)
         from .training import check_trainable
 
         check_trainable(context)
-        return validated(Settings, {**self.defaults, **settings}, "settings").model_dump()
+        return validated(self.settings, {**self.defaults, **settings}, "settings").model_dump()
 
     def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
         from .training import train
 
-        train(self, context, Settings(**settings), folder)
+        train(self, context, self.settings(**settings), folder)
 
     def load(self, context: Context, folder: Path) -> Policy:
         require_extra(self.name)
@@ -63,11 +69,7 @@ class AllocationLearner:
             raise InputError(f"{folder} has no weights yet; resume it with `te-gym train`")
         return self._policy(context, folder / WEIGHTS)
 
-    def build(self, slots: int, settings: Settings) -> "nn.Module":
-        model: nn.Module = import_module(f"{self.package}.model").build(slots, settings)
-        return model
-
     def _policy(self, context: Context, path: Path) -> Policy:
-        from .policy import load_policy
+        from .loading import load_policy
 
         return load_policy(self, context, path)

@@ -12,8 +12,9 @@ from te_gym._storage import write_atomically
 from te_gym.errors import InputError
 
 from . import storage
-from .learner import WEIGHTS
-from .settings import Settings
+from .learner import WEIGHTS, Agent
+from .loading import network_of, objective_of
+from .settings import RunSettings
 from .storage import Checkpoint, Point, Weights
 
 _CHECKPOINT = "checkpoint.safetensors"
@@ -25,9 +26,9 @@ class Progress:
 
     def __init__(
         self,
-        agent: str,
+        agent: Agent,
         context: Context,
-        settings: Settings,
+        settings: RunSettings,
         folder: Path,
         model: nn.Module,
         optimiser: torch.optim.Optimizer,
@@ -40,7 +41,7 @@ class Progress:
     @property
     def selected(self) -> Point:
         """The best validation; of equals, the one with the better model."""
-        return max(self.curve, key=lambda point: (point.score, point.model_score))
+        return max(self.curve, key=lambda point: (point.score, point.model_score or 0))
 
     def resume(self) -> None:
         """Put the model and the optimiser back as the checkpoint has them, if there is one."""
@@ -73,12 +74,14 @@ class Progress:
 
     def _publish(self) -> None:
         weights = Weights(
-            agent=self._agent,
+            agent=self._agent.name,
             task=self._context.task,
-            objective=self._context.options["objective"],
+            objective=objective_of(self._context),
             slots=self._context.scenario.paths.mask.shape[1],
             seed=self._context.seed,
-            settings=self._settings,
+            settings=self._settings.model_dump(),
+            options=dict(self._context.options),
+            network=network_of(self._agent, self._context.scenario),
             selected=self.selected,
         )
         storage.write(self._folder / WEIGHTS, weights, self._best)

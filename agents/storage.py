@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
+from pydantic import Field
 from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
 from torch import Tensor, nn
@@ -11,8 +12,6 @@ from torch import Tensor, nn
 from te_gym._documents import Strict, from_json
 from te_gym._storage import write_atomically
 from te_gym.errors import InputError
-
-from .settings import Settings
 
 _KEY = "te_gym"
 
@@ -23,8 +22,8 @@ class Point(Strict):
     step: int
     seconds: float  # of training so far
     reward: float  # mean over the sampled actions since the last point
-    model_score: float  # on the validation split, before ADMM
-    score: float  # and after it
+    model_score: float | None  # the same as `score` before ADMM, for an agent that has it
+    score: float  # the mean reward on the validation split
 
 
 class Weights(Strict):
@@ -35,7 +34,9 @@ class Weights(Strict):
     objective: str
     slots: int
     seed: int
-    settings: Settings
+    settings: dict[str, Any]
+    options: dict[str, Any] = Field(default={})  # of the environment that it was trained in
+    network: str | None = None  # a hash of the links and paths, if it fits no others
     selected: Point
 
 

@@ -1,29 +1,43 @@
-"""The training loop that `teal` and `load-gnn` share."""
+"""The loop that trains every agent: steps, validations and checkpoints."""
 
 import math
 import time
+from importlib import import_module
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
-from te_gym import Context, Scenario
+from te_gym import Context
 from te_gym._progress import progress_bar
 from te_gym.errors import InputError, TEGymError
 
-from .batched import BatchedSimulator
-from .coma import coma_loss, saturation, split_entropy
 from .devices import choose_device
-from .learner import AllocationLearner
-from .policy import simulator_for
+from .learner import Agent
+from .loading import build_model
 from .progress import Progress
-from .settings import Settings
+from .settings import RunSettings
 from .storage import Point
-from .validation import Validation
 
 _WARM_UP = 50  # steps
 _MAX_GRADIENT = 1.0
+
+
+class Course(Protocol):
+    """What differs between agents. It is made from the model, the context and the settings.
+
+    Just after a validation, it may hold nothing that the model and the step do not determine.
+    """
+
+    def update(
+        self, optimiser: torch.optim.Optimizer, step: int, random: np.random.Generator
+    ) -> Tensor:
+        """One gradient step, and its mean reward."""
+
+    def validate(self) -> tuple[float | None, float]:
+        """`Point.model_score` and `Point.score`."""
 
 
 def check_trainable(context: Context) -> None:
@@ -33,75 +47,59 @@ def check_trainable(context: Context) -> None:
         raise InputError(f"{context.task} has no validation split to select weights on")
 
 
-def train(learner: AllocationLearner, context: Context, settings: Settings, folder: Path) -> None:
+def train(agent: Agent, context: Context, settings: RunSettings, folder: Path) -> None:
     """Each step has its own random stream, so a resumed run ends as an unbroken one would."""
-    simulator = simulator_for(context, choose_device(context.device))
-    with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(context.seed)
-        model = learner.build(simulator.mask.shape[1], settings).to(simulator.device)
+    model = build_model(agent, context.scenario, context.options, settings, context.seed)
+    model.to(choose_device(context.device))
     optimiser = torch.optim.Adam(model.parameters(), foreach=True)
-    progress = Progress(learner.name, context, settings, folder, model, optimiser)
+    progress = Progress(agent, context, settings, folder, model, optimiser)
     progress.resume()
-    validation = Validation(context, simulator, settings)
-
     done, spent = (
         (progress.curve[-1].step, progress.curve[-1].seconds) if progress.curve else (0, 0)
     )
-    began, rewards = time.perf_counter() - spent, []
+    began = time.perf_counter() - spent
+    rewards: list[Tensor] = []
+    course: Course = import_module(agent.course).Course(model, context, settings)
     with progress_bar() as bar:
-        job = bar.add_task(f"Training {learner.name}", total=settings.steps, completed=done)
+        job = bar.add_task(f"Training {agent.name}", total=settings.steps, completed=done)
         if done:
             bar.console.print(f"{folder} holds {done} of {settings.steps} steps")
         for step in range(done + 1, settings.steps + 1):
-            random = np.random.default_rng([context.seed, step])
+            if not rewards and settings.is_over([point.score for point in progress.curve]):
+                break
             rewards.append(
-                update(model, optimiser, simulator, context.scenario, settings, step, random)
+                course.update(optimiser, step, np.random.default_rng([context.seed, step]))
             )
             bar.advance(job)
             if step % settings.validate_every and step < settings.steps:
                 continue
-            reward, (before, after) = float(torch.stack(rewards).mean()), validation.scores(model)
-            if not math.isfinite(reward + before + after):
-                raise TEGymError(f"training diverged by step {step}; try a lower learning_rate")
+            reward = float(torch.stack(rewards).mean())
+            require_finite(reward + sum(float(p.detach().sum()) for p in model.parameters()), step)
+            alone, score = course.validate()
+            require_finite(score + (alone or 0), step)
             seconds, rewards = round(time.perf_counter() - began, 1), []
             progress.record(
-                Point(step=step, seconds=seconds, reward=reward, model_score=before, score=after)
+                Point(step=step, seconds=seconds, reward=reward, model_score=alone, score=score)
             )
-            status = f"validation {after:.4f}, best {progress.selected.score:.4f}"
-            bar.update(job, description=f"Training {learner.name}: {status}")
+            status = f"validation {score:.4f}, best {progress.selected.score:.4f}"
+            bar.update(job, description=f"Training {agent.name}: {status}")
             if bar.disable:
                 bar.console.print(f"step {step}/{settings.steps}: {status}")
 
 
-def update(
-    model: nn.Module,
-    optimiser: torch.optim.Optimizer,
-    simulator: BatchedSimulator,
-    scenario: Scenario,
-    settings: Settings,
-    step: int,
-    random: np.random.Generator,
-) -> Tensor:
-    """One gradient step. It returns the mean reward, on the device, which it never waits for."""
-    chosen = random.integers(len(scenario.steps("train")), size=settings.batch)
-    demand = np.array([scenario.demand(t) for t in chosen])
-    demand *= random.lognormal(-(settings.jitter**2) / 2, settings.jitter, demand.shape)
-    capacity = np.array([scenario.capacity(t) for t in chosen])
-    state = simulator.state(demand / scenario.unit, capacity / scenario.unit)
+def require_finite(value: float, step: int) -> None:
+    if not math.isfinite(value):
+        raise TEGymError(f"training diverged by step {step}; try a lower learning_rate")
 
-    way = (step - 1) / settings.steps
-    std = settings.std_start ** (1 - way) * settings.std_end**way
-    bonus = settings.entropy_start ** (1 - way) * settings.entropy_end**way
-    barrier = settings.barrier * (1 - way) ** 2
-    rate = min(step / _WARM_UP, 1) * (0.51 + 0.49 * math.cos(math.pi * way))
-    optimiser.param_groups[0]["lr"] = settings.learning_rate * rate
 
-    mean = model(simulator, state)
-    noise = simulator.tensor(random.standard_normal((*mean.shape, settings.samples), np.float32))
-    loss, reward = coma_loss(simulator, state, mean, noise, std)
-    loss = loss - bonus * split_entropy(mean, state) + barrier * saturation(mean, state)
+def cosine(step: int, steps: int) -> float:
+    """The share of the peak learning rate: a short warm-up, then down to a fiftieth."""
+    return min(step / _WARM_UP, 1) * (0.51 + 0.49 * math.cos(math.pi * ((step - 1) / steps)))
+
+
+def descend(model: nn.Module, optimiser: torch.optim.Optimizer, loss: Tensor, rate: float) -> None:
+    optimiser.param_groups[0]["lr"] = rate
     optimiser.zero_grad()
     torch.autograd.backward(loss)
     nn.utils.clip_grad_norm_(model.parameters(), _MAX_GRADIENT)
     optimiser.step()
-    return reward

@@ -1,15 +1,15 @@
 """Rules of thumb for choosing critical flows. Each fills the task's budget."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from te_gym import Context
 from te_gym.benchmark.methods import Policy, works_in
-from te_gym.envs.critical_flow_rules import DefaultRouting, flow_budget
-from te_gym.envs.critical_flow_scoring import Default
+from te_gym.envs.critical_flow_rules import DefaultRouting, flow_budget, highest
 from te_gym.oracles.rerouting import Rerouting, least_change
 
 _HOT_LINKS = 5
+_SHARPNESS = 3.0
+_TRIALS = 8
 
 
 @works_in("CriticalFlow-v0")
@@ -26,7 +26,7 @@ def top_k_critical(context: Context) -> Policy:
 
     def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
         demand, capacity = observation["demand"], observation["capacity"]
-        shares = _shares(default.under(capacity), len(capacity))
+        shares = default.under(capacity).shares(len(capacity))
         used = demand @ shares / np.where(capacity > 0, capacity, np.inf)
         place = np.argsort(np.argsort(-used, kind="stable"))
         first = np.where(shares.toarray() > 0, place, len(place)).min(axis=1)  # a flow's busiest
@@ -38,26 +38,40 @@ def top_k_critical(context: Context) -> Policy:
 
 @works_in("CriticalFlow-v0")
 def price_gain(context: Context) -> Policy:
-    """The flows that gain most from their cheapest path, at the link prices of the full LP."""
+    """The flows that gain most by moving to their cheapest path, at link prices from the LP."""
     default = DefaultRouting(context.scenario, context.options["default_routing"])
-    paths = context.scenario.paths
+    paths, budget = (
+        context.scenario.paths,
+        flow_budget(context.scenario, context.options["max_flows"]),
+    )
 
     def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
-        demand, capacity = (observation[key].astype(float) for key in ("demand", "capacity"))
-        now = default.under(capacity)
-        active = np.flatnonzero(demand * now.live.any(axis=1))
-        problem = Rerouting(active, demand, now.live, 0 * now.splits, capacity, 0 * capacity)
-        price = least_change(paths, problem)[1]
-        paid = np.asarray(_shares(now, len(capacity)) @ price)
-        cheapest = np.where(now.live, paths.total(price), paid[:, None]).min(axis=1)
-        saving = np.where(paid - cheapest > 1e-9 * price.max(), paid - cheapest, 0.0)
-        return _in_order(demand, demand * saving)
+        capacity = observation["capacity"].astype(float)
+        now, room = default.under(capacity), np.where(capacity > 0, capacity, np.inf)
+        demand = observation["demand"].astype(float) * now.live.any(axis=1)
+        shares = now.shares(len(capacity))
+
+        def ranking(price: np.ndarray) -> np.ndarray:
+            paid = np.asarray(shares @ price)
+            cheapest = np.where(now.live, paths.total(price), paid[:, None]).min(axis=1)
+            return _in_order(demand, demand * (paid - cheapest).clip(min=0))
+
+        # One solve prices only its own bottlenecks, and a choice that relieves them makes others.
+        # So prices start from the default routing's load, and each trial choice adds its own.
+        used = demand @ shares / room
+        price = np.exp(_SHARPNESS * used / (used.max() or 1.0)) / room
+        price /= price @ capacity or 1.0
+        for _ in range(_TRIALS):
+            chosen = highest(ranking(price), budget) & (demand > 0)
+            rest = (demand * ~chosen) @ shares
+            problem = Rerouting(
+                np.flatnonzero(chosen), demand, now.live, now.splits, capacity, rest
+            )
+            more = least_change(paths, problem)[1]
+            price += more / (more @ capacity or 1.0)
+        return ranking(price)
 
     return policy
-
-
-def _shares(default: Default, links: int) -> "csr_array[np.float64]":
-    return csr_array((default.share, default.link, default.start), (len(default.live), links))
 
 
 def _in_order(*keys: np.ndarray) -> np.ndarray:

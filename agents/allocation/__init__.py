@@ -1,0 +1,1 @@
+"""What `teal` and `load-gnn` share: the batched simulator, COMA*, and their training step."""

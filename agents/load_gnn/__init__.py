@@ -1,11 +1,17 @@
 """Our own model, which re-reads link utilisation at each layer. It is trained as Teal is."""
 
-from ..learner import AllocationLearner
+from .. import allocation
+from ..allocation.settings import Settings
+from ..learner import Agent
 
-load_gnn = AllocationLearner(
+load_gnn = Agent(
     name="load-gnn",
     summary="Re-reads link utilisation at each layer; trained by COMA*, then ADMM.",
+    environments=("Allocation-v0",),
     package=__name__,
+    course=f"{allocation.__name__}.train",
+    settings=Settings,
+    any_network=True,
     defaults={
         "width": 16,
         "steps": 2000,

@@ -12,9 +12,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import softplus
 
-from ..batched import BatchedSimulator, State, ratio
-from ..coma import to_splits
-from ..settings import Settings
+from te_gym import Scenario
+
+from ..allocation.batched import BatchedSimulator, State, ratio
+from ..allocation.coma import to_splits
+from ..allocation.settings import Settings
 
 _MESSAGE = 4  # numbers that a link sends to its paths
 
@@ -102,7 +104,7 @@ class LoadGNN(nn.Module):
         return logits
 
 
-def build(_slots: int, settings: Settings) -> LoadGNN:
+def build(_scenario: Scenario, _options: object, settings: Settings) -> LoadGNN:
     return LoadGNN(settings.layers, settings.width)
 
 

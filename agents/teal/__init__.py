@@ -1,11 +1,17 @@
 """Teal (Xu et al., SIGCOMM 2023): FlowGNN, a policy shared by all pairs, COMA* and ADMM."""
 
-from ..learner import AllocationLearner
+from .. import allocation
+from ..allocation.settings import Settings
+from ..learner import Agent
 
-teal = AllocationLearner(
+teal = Agent(
     name="teal",
     summary="FlowGNN and a shared policy, trained by COMA*, then ADMM.",
+    environments=("Allocation-v0",),
     package=__name__,
+    course=f"{allocation.__name__}.train",
+    settings=Settings,
+    any_network=True,
     defaults={
         "width": 24,
         "steps": 4000,

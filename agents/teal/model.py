@@ -5,8 +5,10 @@ from torch import Tensor, nn
 from torch.nn.functional import leaky_relu
 from torch_geometric.nn import SimpleConv
 
-from ..batched import BatchedSimulator, State, ratio
-from ..settings import Settings
+from te_gym import Scenario
+
+from ..allocation.batched import BatchedSimulator, State, ratio
+from ..allocation.settings import Settings
 
 
 class FlowLayer(nn.Module):
@@ -62,5 +64,5 @@ class Teal(nn.Module):
         return logits.transpose(1, 2)
 
 
-def build(slots: int, settings: Settings) -> Teal:
-    return Teal(slots, settings.layers, settings.width)
+def build(scenario: Scenario, _options: object, settings: Settings) -> Teal:
+    return Teal(scenario.paths.mask.shape[1], settings.layers, settings.width)

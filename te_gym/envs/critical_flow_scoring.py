@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from te_gym._arrays import Bools, Floats, Ints
 from te_gym._compile import kernel
@@ -19,6 +20,9 @@ class Default(NamedTuple):
     start: Ints  # with `link` and `share`, the rows of its sparse (D, E) link shares
     link: Ints
     share: Floats
+
+    def shares(self, links: int) -> "csr_array[np.float64]":
+        return csr_array((self.share, self.link, self.start), (len(self.live), links))
 
 
 class Situation(NamedTuple):
