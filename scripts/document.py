@@ -1,29 +1,36 @@
-"""Writes `docs/allocation.md` from the environments' docstrings."""
+"""Writes each environment's page under `docs/` from its docstrings."""
 
 import inspect
+import re
 from pathlib import Path
 
-from te_gym.envs import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
+from te_gym.benchmark.registration import ENVIRONMENTS
 
-PAGE = Path(__file__).resolve().parent.parent / "docs" / "allocation.md"
+DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
-def page() -> str:
-    single, vector, parallel = (
-        inspect.cleandoc(form.__doc__ or "")
-        for form in (AllocationEnv, AllocationVectorEnv, AllocationParallelEnv)
-    )
+def pages() -> dict[Path, str]:
+    return {DOCS / f"{_slug(name)}.md": _page(name) for name in ENVIRONMENTS}
+
+
+def _slug(name: str) -> str:
+    return "-".join(re.findall("[A-Z][a-z]+", name)).lower()
+
+
+def _page(name: str) -> str:
+    text = {form: inspect.cleandoc(kind.__doc__ or "") for form, kind in ENVIRONMENTS[name].items()}
     parts = [
         "<!-- Written by scripts/document.py from the docstrings; edit those. -->",
-        "# Allocation-v0",
-        single,
+        f"# {name}",
+        text["single"],
         "## Vector form",
-        vector,
+        text["vector"],
         "## PettingZoo form",
-        parallel.replace("\n## ", "\n### "),
+        text["parallel"].replace("\n## ", "\n### "),
     ]
     return "\n\n".join(parts) + "\n"
 
 
 if __name__ == "__main__":
-    PAGE.write_text(page())
+    for path, page in pages().items():
+        path.write_text(page)

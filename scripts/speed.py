@@ -1,131 +1,17 @@
-"""Speed ratios on Abilene. The two sides of a ratio take turns, and each reports its median."""
+"""Measures each speed target, and prints it beside the figure."""
 
-import os
-import statistics
-import tempfile
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
-from unittest.mock import patch
+import argparse
+from importlib import import_module
 
-import gymnasium as gym
-import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
-
-import te_gym
-from te_gym import oracles
-
-TASK = "Allocation-Abilene-v0"
-ROUNDS = 39
-SOLVES = 50  # in a round
-Job = Callable[[], int]  # does some work, and says how many units of it
-
-
-def race(first: Job, second: Job) -> tuple[float, float]:
-    """The seconds that each takes for a unit of work, after a round to warm up."""
-    times: tuple[list[float], list[float]] = ([], [])
-    for _ in range(ROUNDS + 1):
-        for job, seconds in zip((first, second), times, strict=True):
-            began = time.perf_counter()
-            units = job()
-            seconds.append((time.perf_counter() - began) / units)
-    return statistics.median(times[0][1:]), statistics.median(times[1][1:])
-
-
-def episodes(name: str) -> Job:
-    """A reset and a step, through `gym.make`'s usual wrappers, over 16 random actions."""
-    env = gym.make(name)
-    env.reset(seed=0)
-    env.action_space.seed(0)
-    actions = [env.action_space.sample() for _ in range(16)] * 250
-
-    def job() -> int:
-        for action in actions:
-            env.reset()
-            env.step(action)
-        return len(actions)
-
-    return job
-
-
-def vector_steps(count: int) -> Job:
-    calls = max(100, 1000 // count)
-    envs: Any = gym.make_vec(f"TEGym/{TASK}", num_envs=count)
-    envs.reset(seed=0)
-    envs.action_space.seed(0)
-    actions = envs.action_space.sample()
-    for index in envs.scenario.steps("train"):  # so that every optimum is at hand
-        envs.reset(options={"index": index})
-        envs.step(actions)
-
-    def job() -> int:
-        for _ in range(calls):
-            envs.step(actions)
-        return calls * count
-
-    return job
-
-
-@contextmanager
-def empty_cache() -> Iterator[None]:
-    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, TE_GYM_CACHE=folder):
-        yield
-
-
-def race_solvers(scenario: te_gym.Scenario) -> tuple[float, float]:
-    """Each round solves new matrices of the test week, in random order.
-
-    Our side includes the proof and writing the cache. SciPy's gets its matrix built beforehand.
-    """
-    mask, capacity = scenario.paths.mask, scenario.network.capacity
-    owns = sparse.kron(sparse.eye_array(len(mask)), np.ones((1, mask.shape[1])))
-    matrix = sparse.vstack([owns, scenario.paths.incidence().T], "csc")[:, mask.ravel()]
-    steps = np.random.default_rng(0).permutation(scenario.steps("test"))[: SOLVES * (ROUNDS + 1)]
-    demands = [scenario.demand(step) for step in steps]
-
-    def ours(demand: np.ndarray) -> float:
-        return oracles.optimum(scenario, demand).value
-
-    def scipys(demand: np.ndarray) -> float:
-        limits = np.concatenate([demand, capacity]) / scenario.unit
-        return -float(linprog(-np.ones(matrix.shape[1]), matrix, limits).fun or 0) * scenario.unit
-
-    def solving(solve: Callable[[np.ndarray], float], values: list[float]) -> Job:
-        def job() -> int:
-            values.extend([solve(demand) for demand in demands[len(values) :][:SOLVES]])
-            return SOLVES
-
-        return job
-
-    our_values: list[float] = []
-    their_values: list[float] = []
-    with empty_cache():
-        seconds = race(solving(ours, our_values), solving(scipys, their_values))
-    np.testing.assert_allclose(our_values, their_values, rtol=1e-6)
-    return seconds
-
-
-def report(what: str, target: str, first: tuple[str, float], second: tuple[str, float]) -> None:
-    print(f"{what}: {first[1] / second[1]:.2f}x (target: {target})")
-    for name, seconds in (first, second):
-        print(f"    {name:<32}{seconds * 1e6:>10.1f} us")
+PARTS = ("allocation", "critical-flow")
 
 
 def main() -> None:
-    single = episodes(f"TEGym/{TASK}")
-    ours, pole = race(single, episodes("CartPole-v1"))
-    report("Reset plus step, over CartPole's", "at most 2x", (TASK, ours), ("CartPole-v1", pole))
-
-    for name, one in [("a vector of one", vector_steps(1)), ("one from gym.make", single)]:
-        alone, many = race(one, vector_steps(256))
-        sides = (f"{name}, a decision", alone), ("256, a decision", many)
-        report(f"Decisions a second, 256 environments over {name}", "at least 5x", *sides)
-
-    ours, scipys = race_solvers(te_gym.load_task(TASK).scenario)
-    sides = ("scipy.optimize.linprog", scipys), ("oracles.optimum", ours)
-    report("Speed of an uncached optimum, over SciPy's", "at least 5x", *sides)
+    parser = argparse.ArgumentParser(prog="scripts/speed", description=__doc__)
+    parser.add_argument("--only", choices=PARTS, help="one environment's")
+    only = parser.parse_args().only
+    for part in [only] if only else PARTS:
+        import_module(f"timings.{part.replace('-', '_')}").main()
 
 
 if __name__ == "__main__":

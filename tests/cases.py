@@ -28,6 +28,14 @@ network: sndlib/polska
 traffic: {model: heavy-tailed, steps: 60, total: 6.4}
 """
 
+CRITICAL_TASK = """\
+environment: CriticalFlow-v0
+network: sndlib/polska
+traffic: {model: modulated-gravity, steps: 100, noise: 0.1}
+paths: raecke
+options: {max_flows: 10}
+"""
+
 
 def random_network(seed, unit=1.0):
     """Uneven capacities and weights, with one-way links and ties; some are not connected."""

@@ -1,17 +1,15 @@
 """The manual's examples run, and its tables say what the files and the code say."""
 
 import re
-import runpy
 import shlex
 
 import pytest
 
 import te_gym
-from te_gym.agents.load_gnn import load_gnn
-from te_gym.agents.settings import Settings
-from te_gym.agents.teal import teal
 from te_gym.cli import app
 
+import document
+import tables
 from cases import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,16 +54,9 @@ def test_links_lead_somewhere_and_tables_are_current(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         headings = re.findall(r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.M)
         assert not anchor or anchor in [line.lower().replace(" ", "-") for line in headings]
-    assert runpy.run_path(ROOT / "scripts/reproduce.py")["with_tables"](text) == text
+    assert tables.with_tables(text) == text
 
 
-def test_the_environments_page_is_their_docstrings():
-    written = runpy.run_path(ROOT / "scripts/document.py")["page"]()
-    assert (ROOT / "docs/allocation.md").read_text() == written
-
-
-def test_the_settings_table_has_the_defaults():
-    page = (ROOT / "docs/methods.md").read_text()
-    first, second = (Settings(**learner.defaults).model_dump() for learner in (teal, load_gnn))
-    for name, field in Settings.model_fields.items():
-        assert f"| `{name}` | {first[name]} | {second[name]} | {field.description} |" in page
+def test_the_environments_pages_are_their_docstrings():
+    for path, written in document.pages().items():
+        assert path.read_text() == written

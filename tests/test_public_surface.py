@@ -5,14 +5,23 @@ from importlib import import_module
 
 import typer.main
 
-import te_gym
 from te_gym.benchmark.methods import method_names
+from te_gym.benchmark.registration import ENVIRONMENTS
 from te_gym.cli import app
 
 from cases import ROOT
 
 MODULES = ["", ".agents", ".envs", ".errors", ".oracles", ".simulation", ".traffic"]
-MADE_FOR_YOU = {"LinkSolution", "Outcome", "PathSet", "Result", "Solution", "Task", "Traffic"}
+MADE_FOR_YOU = {
+    "LinkSolution",
+    "Outcome",
+    "PathSet",
+    "Result",
+    "Solution",
+    "Task",
+    "Traffic",
+    "WorstCase",
+}
 
 
 def call(name, function):
@@ -52,12 +61,11 @@ def surface():
                 yield from members(name, value)
     yield from commands("te-gym", typer.main.get_command(app))
     yield from (f"method {name}" for name in method_names())
-    env = te_gym.envs.AllocationEnv("sndlib/polska")
-    observation, info = env.reset()
-    yield from (f"Allocation-v0 observation {key}" for key in observation)
-    yield from (
-        f"Allocation-v0 info {key}" for key in info | env.step(env.action_space.sample())[-1]
-    )
+    for name, forms in ENVIRONMENTS.items():
+        env = forms["single"]("sndlib/polska")
+        observation, info = env.reset()
+        yield from (f"{name} observation {key}" for key in observation)
+        yield from (f"{name} info {key}" for key in info | env.step(env.action_space.sample())[-1])
 
 
 def test_the_public_surface_is_the_listed_one():

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
 from scipy.optimize import linprog
 
 
@@ -136,3 +137,65 @@ def reroute(scenario, demand, capacity, critical, previous, background):
         sent,
     ).fun
     return mlu, moved
+
+
+def range_program(scenario, low, high, capacity):
+    """LARRI's LP (7), whole, as arguments of `linprog`. With `low` at 0 it is equation 10.
+
+    The variables are the splits, the ratio, and for each link its pi, phi, s+ and s-.
+    """
+    routes = [
+        (pair, path)
+        for pair, paths in enumerate(paths_of(scenario))
+        for path in paths
+        if all(capacity[link] > 0 for link in path)
+    ]
+    pairs, up = sorted({pair for pair, _ in routes}), np.flatnonzero(capacity)
+    owns = sparse.csr_array([[float(pair == own) for own, _ in routes] for pair in pairs])
+    uses = sparse.csr_array([[float(link in path) for link in up] for _, path in routes])
+    low, high, c = low[pairs] / high.max(), high[pairs] / high.max(), capacity[up] / capacity.max()
+    each, one, none = sparse.eye_array(len(up)), sparse.eye_array(len(pairs)), np.zeros(len(pairs))
+    limits = sparse.vstack(
+        [
+            sparse.csr_array(
+                [np.r_[c, none, none, none], np.r_[0 * c, none, high, -low]]
+            ),  # 7d, 7e
+            sparse.hstack([-uses, owns.T, 0 * owns.T, 0 * owns.T]),  # 7g
+        ]
+    )
+    ratio = np.tile(np.r_[-1, np.zeros(1 + len(routes))], len(up))[:, None]
+    no_splits = sparse.csr_array((len(ratio), len(routes)))
+    less = sparse.hstack([no_splits, sparse.csr_array(ratio), sparse.kron(each, limits)])
+    shares = sparse.vstack([owns * uses[:, [e]].T.toarray() / c[e] for e in range(len(up))])
+    paid = sparse.hstack([sparse.csr_array((len(pairs), len(up))), -one, -one, one])  # 7f
+    equal = sparse.block_array(
+        [[owns, sparse.csr_array((len(pairs), 1)), None], [shares, None, sparse.kron(each, paid)]]
+    )
+    cost = np.eye(1, less.shape[1], len(routes))[0]
+    sums = np.r_[none + 1, np.zeros(shares.shape[0])]
+    less, equal = less.tocsr(), equal.tocsr()
+    less.eliminate_zeros()
+    equal.eliminate_zeros()
+    return cost, less, np.zeros(len(ratio)), equal, sums
+
+
+def worst_ratio(scenario, splits, low, high, capacity):
+    """LARRI's LP (5) for each link. The variables are the path flows, and the range's scale."""
+    routes = [
+        (pair, slot, path)
+        for pair, paths in enumerate(paths_of(scenario))
+        for slot, path in enumerate(paths)
+        if all(capacity[link] > 0 for link in path)
+    ]
+    owns, uses = np.zeros((len(low), len(routes))), np.zeros((len(capacity), len(routes)))
+    shares = np.zeros((len(low), len(capacity)))
+    for column, (pair, slot, path) in enumerate(routes):
+        owns[pair, column], uses[path, column] = 1, 1
+        shares[pair, path] += splits[pair, slot]
+    low, high = (bound[:, None] * owns.any(axis=1)[:, None] / high.max() for bound in (low, high))
+    rows = np.block([[uses, 0 * uses[:, :1]], [owns, -high], [-owns, low]])
+    limits = np.r_[capacity, np.zeros(2 * len(low))]
+    return max(
+        -linprog(np.r_[-shares[:, link] @ owns, 0], rows, limits).fun / capacity[link]
+        for link in np.flatnonzero(capacity)
+    )

@@ -126,7 +126,7 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
             if name not in actions:
                 raise InputError(f"there is no action for agent {name!r}")
             action = finite(actions[name], f"actions[{name!r}]", self._shape)
-            joined[own] = action.reshape(*own.shape, *row)
+            joined[own] = action.reshape((*own.shape, *row))
         return joined[:-1]
 
     def _shared_out(self, per_pair: Any) -> Any:

@@ -3,8 +3,8 @@ import pytest
 
 import te_gym
 from te_gym.agents import to_pyg
+from te_gym.agents.allocation.settings import Settings
 from te_gym.agents.load_gnn import load_gnn
-from te_gym.agents.settings import Settings
 from te_gym.agents.teal import teal
 from te_gym.errors import InputError
 
@@ -17,10 +17,11 @@ from torch.utils._python_dispatch import TorchDispatchMode  # noqa: E402
 from torch.utils._pytree import tree_leaves  # noqa: E402
 from torch_geometric.loader import DataLoader  # noqa: E402
 
-from te_gym.agents.batched import BatchedSimulator  # noqa: E402
+from te_gym.agents.allocation.batched import BatchedSimulator  # noqa: E402
+from te_gym.agents.allocation.policy import decide  # noqa: E402
+from te_gym.agents.allocation.train import update  # noqa: E402
 from te_gym.agents.devices import choose_device  # noqa: E402
-from te_gym.agents.policy import decide  # noqa: E402
-from te_gym.agents.training import update  # noqa: E402
+from te_gym.agents.loading import build_model  # noqa: E402
 
 each_learner = pytest.mark.parametrize("learner", [teal, load_gnn], ids=lambda one: one.name)
 
@@ -28,8 +29,7 @@ each_learner = pytest.mark.parametrize("learner", [teal, load_gnn], ids=lambda o
 def parts(learner, scenario, objective, device="cpu"):
     settings = Settings(**learner.defaults)
     simulator = BatchedSimulator(scenario, objective, 0.1, torch.device(device))
-    torch.manual_seed(0)
-    return learner.build(scenario.paths.mask.shape[1], settings).to(device), simulator, settings
+    return build_model(learner, scenario, {}, settings, 0).to(device), simulator, settings
 
 
 def state_of(simulator, scenario, steps):
@@ -102,7 +102,7 @@ def test_no_demand_overload_and_failures_leave_the_weights_finite(learner, objec
 
 
 def test_teal_has_the_papers_sizes():
-    model = teal.build(4, Settings(**teal.defaults))
+    model = build_model(teal, random_scenario(2), {}, Settings(**teal.defaults), 0)
     assert [layer.path.out_features for layer in model.layers] == [1, 2, 3, 4, 5, 6]
     assert [tuple(model.policy[i].weight.shape) for i in (0, 2)] == [(24, 24), (4, 24)]
 

@@ -3,8 +3,10 @@
 import pytest
 
 import te_gym
+from te_gym.benchmark.methods import context_for
 
-from cases import ROOT, TASKS
+from cases import TASKS, needs_data
+from published import UNSHIPPED, result_of, runs_on
 
 pytest.importorskip("torch")
 
@@ -18,15 +20,42 @@ FLOORS = {
 }
 
 
-@pytest.mark.parametrize("task", TASKS)
+def repeated(task, method, within=1e-4):
+    result, published = te_gym.evaluate(task, method, device="cpu"), result_of(task, method)
+    assert result.fingerprint == published.fingerprint
+    assert result.mean["score"] == pytest.approx(published.mean["score"], abs=within)
+    return result
+
+
+@pytest.mark.parametrize("task", [task for task in TASKS if "Allocation" in task.values[0]])
 def test_agents_repeat_their_results_and_beat_the_control(task):
     control = "shortest-path" if "MLU" in task else "admm"
     scores = {}
     for method in (control, "teal", "load-gnn"):
-        result = te_gym.evaluate(task, method, device="cpu")
-        published = te_gym.Result.load(ROOT / "results" / task / f"{method}.json")
-        scores[method] = result.mean["score"]
-        assert result.fingerprint == published.fingerprint
-        assert scores[method] == pytest.approx(published.mean["score"], abs=1e-4)
+        scores[method] = repeated(task, method).mean["score"]
         assert scores[method] >= FLOORS.get((task, method), 0)
     assert min(scores, key=scores.get) == control
+
+
+@needs_data
+def test_flexdate_meets_its_targets():
+    """One choice that rounding tips changes the steps after it, hence the wider tolerance."""
+    abilene, geant, failures = (
+        repeated(f"CriticalFlow-{name}-v0", "flexdate", 2e-3).mean
+        for name in ("Abilene", "Geant", "AbileneFailures")
+    )
+    assert abilene["score"] >= 0.958
+    assert abilene["on_target"] >= 0.99
+    assert abilene["reward"] >= repeated("CriticalFlow-Abilene-v0", "top-k").mean["reward"] + 0.01
+    assert geant["score"] >= 0.99
+    assert max(abilene["disturbance"], geant["disturbance"]) <= 0.02
+    assert failures["on_target"] >= 0.95
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_all_shipped_weights_open_and_act(task):
+    context = context_for(te_gym.load_task(task), 0, "cpu")
+    env = context.make_env()
+    for agent in runs_on(task):
+        if agent.name not in UNSHIPPED:
+            assert 0 < env.step(agent(context)(env.reset(seed=0)[0]))[-1]["score"] <= 1

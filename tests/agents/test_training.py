@@ -1,27 +1,29 @@
 import csv
 import json
+from importlib import import_module
 
 import pytest
 from filelock import FileLock
 
 import te_gym
+from te_gym.benchmark.methods import installed_learner
 from te_gym.benchmark.runs import train
 from te_gym.errors import InputError, TEGymError
 
-from cases import SMALL_TASK
+from cases import CRITICAL_TASK, SMALL_TASK
 
 torch = pytest.importorskip("torch")
 
 from safetensors.torch import load_file  # noqa: E402
 
-from te_gym.agents import training  # noqa: E402
+from te_gym.agents.allocation import train as training  # noqa: E402
 
 BRIEF = {"steps": 6, "validate_every": 2}
 
 
 def curve(folder):
     rows = csv.DictReader((folder / "curve.csv").read_text().splitlines())
-    return [{name: float(value) for name, value in row.items()} for row in rows]
+    return [{name: float(value) for name, value in row.items() if value} for row in rows]
 
 
 def same_tensors(first, second):
@@ -76,8 +78,21 @@ def test_the_kept_weights_are_the_best_on_validation(objective, tmp_path, monkey
     assert measured == pytest.approx(max(scores), abs=1e-5)
 
 
-def test_an_interrupted_run_resumes_to_the_same_bits(run, small_task, tmp_path, monkeypatch):
-    task, broken, real = te_gym.load_task(small_task), tmp_path / "broken", training.update
+@pytest.mark.parametrize(
+    ("agent", "text"),
+    [("teal", SMALL_TASK), ("flexdate", CRITICAL_TASK)],
+    ids=lambda value: value.split()[0],
+)
+def test_an_interrupted_run_resumes_to_the_same_bits(agent, text, tmp_path, monkeypatch):
+    (tmp_path / "task.yaml").write_text(text)
+    task, run, broken = (
+        te_gym.load_task(tmp_path / "task.yaml"),
+        tmp_path / "run",
+        tmp_path / "broken",
+    )
+    train(task, agent, run, seed=3, settings=BRIEF)
+    course = import_module(installed_learner(agent).course).Course
+    real = course.update
 
     def interrupt(*arguments):
         if arguments[-2] == 4:
@@ -85,15 +100,15 @@ def test_an_interrupted_run_resumes_to_the_same_bits(run, small_task, tmp_path, 
         return real(*arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(training, "update", interrupt)
+        patch.setattr(course, "update", interrupt)
         with pytest.raises(KeyboardInterrupt):
-            train(task, "teal", broken, seed=3, settings=BRIEF)
+            train(task, agent, broken, seed=3, settings=BRIEF)
     assert [point["step"] for point in curve(broken)] == [2]
     assert te_gym.evaluate(task, broken).seed == 3
-    train(task, "teal", broken)
+    train(task, agent, broken)
     assert [point["step"] for point in curve(broken)] == [2, 4, 6]
     assert same_tensors(run, broken)
-    train(task, "teal", tmp_path / "other", seed=4, settings=BRIEF)
+    train(task, agent, tmp_path / "other", seed=4, settings=BRIEF)
     assert not same_tensors(run, tmp_path / "other")
 
 

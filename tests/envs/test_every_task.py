@@ -1,6 +1,7 @@
 """What every built-in task must pass. A new task joins without a new test."""
 
 import pickle
+from functools import partial
 
 import gymnasium as gym
 import pettingzoo
@@ -13,6 +14,11 @@ import te_gym
 from cases import TASKS
 
 pytestmark = pytest.mark.parametrize("task", TASKS)
+
+
+def kinds_of_agents(task):
+    """PettingZoo's checks take minutes with an agent for each of thousands of pairs."""
+    return ["demand", "source"] if len(te_gym.load_task(task).scenario.pairs) < 600 else ["source"]
 
 
 @pytest.mark.filterwarnings("error")
@@ -28,24 +34,21 @@ def test_stable_baselines3_check(task):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("agents", ["demand", "source"])
-def test_pettingzoo_parallel_checks(task, agents):
-    parallel_api_test(te_gym.parallel_env(task, agents=agents))
-    parallel_api_test(
-        te_gym.parallel_env(task, agents=agents, episode_length=3, reward="difference")
-    )
-    parallel_seed_test(lambda: te_gym.parallel_env(task, agents=agents))
+def test_pettingzoo_parallel_checks(task):
+    for agents in kinds_of_agents(task):
+        make = partial(te_gym.parallel_env, task, agents=agents)
+        parallel_api_test(make(episode_length=1))
+        parallel_api_test(make(episode_length=2, reward="difference"))
+        parallel_seed_test(partial(make, episode_length=2))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("agents", ["demand", "source"])
-def test_pettingzoo_aec_checks(task, agents):
-    def make(form="aec"):
-        return pettingzoo.make(form, f"TEGym/{task}", agents=agents)
-
-    api_test(make(), num_cycles=2)
-    seed_test(make, num_cycles=2)
-    state_test(make(), make("parallel"), num_cycles=2)
+def test_pettingzoo_aec_checks(task):
+    for agents in kinds_of_agents(task):
+        make = partial(pettingzoo.make, id=f"TEGym/{task}", agents=agents, episode_length=1)
+        api_test(make("aec"), num_cycles=2)
+        seed_test(partial(make, "aec"), num_cycles=2)
+        state_test(make("aec"), make("parallel"), num_cycles=2)
 
 
 @pytest.mark.parametrize("form", ["single", "vector", "parallel"])

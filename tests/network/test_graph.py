@@ -76,3 +76,15 @@ def test_partial_loss_keeps_the_rest():
 def test_bad_failures_are_refused(arguments):
     with pytest.raises(InputError):
         Failures(*arguments)
+
+
+def test_a_failure_can_be_held_and_can_spare_the_bridges():
+    network = load_network("sndlib/abilene")
+    failures = Failures(1, hold=12, keep_connected=True)
+    down = np.array([failures.capacity(network, step) == 0 for step in range(12 * 150)])
+    assert (down.reshape(150, 12, -1) == down[::12, None]).all()
+    assert (down.sum(axis=1) == 2).all()
+    leaf = np.bincount(network.src).argmin()  # the one node of degree 1
+    assert (down.any(axis=0) == ((network.src != leaf) & (network.dst != leaf))).all()
+    with pytest.raises(InputError, match="keep the network connected"):
+        Failures(5, keep_connected=True).capacity(network, 0)

@@ -112,3 +112,13 @@ def test_redistribution_leaves_an_empty_matrix():
 def test_bad_arguments_name_their_cause(call, cause, network):
     with pytest.raises(InputError, match=cause):
         call(network)
+
+
+def test_two_regimes_take_turns_and_keep_the_total():
+    network = load_network("sndlib/polska")
+    matrices = np.asarray(traffic.two_regimes(network, 7200, total=10.0))
+    change = np.abs(np.diff(matrices, axis=0)).sum(axis=(1, 2)) / matrices[1:].sum(axis=(1, 2))
+    assert change[:49].max() < 0.1 < 0.5 < change[50:99].min()
+    stable, dynamic = matrices.sum(axis=(1, 2)).reshape(-1, 2, 50).transpose(1, 0, 2)
+    assert [stable.mean(), dynamic.mean()] == pytest.approx([10, 10], rel=0.05)
+    assert stable.max() < 1.2 * 10 < 4 * 10 < dynamic.max()

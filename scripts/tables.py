@@ -1,0 +1,116 @@
+"""The manual's tables, made from the files in `results/` alone."""
+
+import csv
+import re
+from collections.abc import Callable
+
+import te_gym
+from te_gym import Result
+from te_gym.benchmark.methods import installed_method
+
+from published import MEASURED, METHODS, RESULTS, WITH_SOLVER, result_of, runs_on, tasks_of
+
+Rows = list[list[str]]
+Cell = Callable[[Result], str]
+
+CELLS: dict[str, Cell] = {
+    "score": lambda result: f"{result.mean['score']:.3f}",
+    "worst score": lambda result: f"{result.min['score']:.3f}",
+    "ms": lambda result: f"{result.decision_seconds * 1000:.2f}",
+    "at 0.9 or more": lambda result: f"{result.mean['on_target']:.1%}",
+    "disturbance": lambda result: f"{result.mean['disturbance']:.2%}",
+    "reward": lambda result: f"{result.mean['reward']:.3f}",
+    "flows": lambda result: f"{result.mean['critical_flows']:.0f}",
+    "marks": lambda result: ", ".join(result.marks),
+}
+
+
+def with_tables(page: str) -> str:
+    """`page` with what lies between `<!-- table: KIND; ... -->` and `<!-- end -->` made afresh."""
+
+    def made(match: re.Match[str]) -> str:
+        kind, *arguments = match[2].split("; ")
+        header, *body = TABLES[kind](*arguments)
+        rows = [header, ["---"] * len(header), *body]
+        return match[1] + "".join(f"| {' | '.join(row)} |\n" for row in rows) + match[3]
+
+    return re.sub(r"(<!-- table: ([^>]+) -->\n).*?(<!-- end -->)", made, page, flags=re.S)
+
+
+def by_task(environment: str, *cells: str) -> Rows:
+    """A row for each task and a column for each method."""
+    methods = METHODS[environment]
+    rows = [["task", *(f"`{method}`" for method in methods)]]
+    for task in tasks_of(environment):
+        label = f"`{task}`" + " (synthetic)" * _synthetic(task)
+        rows.append([label, *(_cell(task, method, *cells) for method in methods)])
+    return rows
+
+
+def by_method(environment: str, *cells: str) -> Rows:
+    """A row for each method and a column for each task."""
+    tasks = tasks_of(environment)
+    rows = [["method", *(task.split("-")[1] + " (synthetic)" * _synthetic(task) for task in tasks)]]
+    for method in METHODS[environment]:
+        found = next(filter(None, (result_of(task, method) for task in tasks)), None)
+        label = f"`{method}`" + " *" * bool(found and found.marks)
+        rows.append([label, *(_cell(task, method, *cells) for task in tasks)])
+    return rows
+
+
+def one_task(task: str, *cells: str) -> Rows:
+    methods = [m for m in METHODS[te_gym.load_task(task).environment] if result_of(task, m)]
+    body = [[f"`{method}`", *(_cell(task, method, cell) for cell in cells)] for method in methods]
+    return [["method", *cells], *body]
+
+
+def solver(*cells: str) -> Rows:
+    columns = [(task, cell) for task in MEASURED for cell in cells]
+    body = [
+        [f"`{m}`", *(_cell(t, f"{m}-solver", cell) for t, cell in columns)] for m in WITH_SOLVER
+    ]
+    return [["method", *(f"{task.split('-')[1]}: {cell}" for task, cell in columns)], *body]
+
+
+def training(environment: str) -> Rows:
+    refined = environment == "Allocation-v0"
+    scores = ["model alone", "after ADMM"] if refined else ["validation reward"]
+    rows = [["task", "agent", "steps", "seconds", *scores]]
+    for task in tasks_of(environment):
+        for agent in runs_on(task):
+            text = (RESULTS / task / f"{agent.name}-curve.csv").read_text()
+            curve = list(csv.DictReader(text.splitlines()))
+            best = max(curve, key=lambda point: float(point["score"]))
+            figures = [
+                f"{float(best[name]):.3f}" for name in ("model_score", "score") if best[name]
+            ]
+            if refined and te_gym.load_task(task).options["objective"] == "mlu":
+                figures[1] = "-"
+            spent = curve[-1]["step"], f"{float(curve[-1]['seconds']):.0f}"
+            rows.append([f"`{task}`", f"`{agent.name}`", *spent, *figures])
+    return rows
+
+
+def settings(*names: str) -> Rows:
+    """The defaults of agents that share their kind of settings."""
+    agents = [installed_method(name) for name in names]
+    defaults = [agent.settings(**agent.defaults).model_dump() for agent in agents]
+    body = [
+        [f"`{name}`", *(str(each[name]).lower() for each in defaults), field.description]
+        for name, field in agents[0].settings.model_fields.items()
+    ]
+    return [["`--set`", *(f"`{name}`" for name in names), "meaning"], *body]
+
+
+TABLES: dict[str, Callable[..., Rows]] = {
+    table.__name__: table for table in (by_task, by_method, one_task, solver, training, settings)
+}
+
+
+def _cell(task: str, method: str, *cells: str) -> str:
+    result = result_of(task, method)
+    return "-" if result is None else " / ".join(CELLS[cell](result) for cell in cells)
+
+
+def _synthetic(task: str) -> bool:
+    return "synthetic" in te_gym.load_task(task).description

@@ -1,0 +1,98 @@
+"""The vector and PettingZoo forms of the environments with a memory, against the single form."""
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import data_equivalence
+
+import te_gym
+from te_gym.envs import sequential_vector
+from te_gym.errors import InputError
+
+from cases import random_scenario
+
+pytestmark = pytest.mark.parametrize("name", ["TEGym/CriticalFlow-v0"])
+OPTIONS = {"scenario": random_scenario(1, steps=30), "split": "all", "episode_length": 3}
+
+
+@pytest.mark.parametrize("pairs_a_thread", [1, 10**6])
+def test_each_lane_is_a_single_environment(name, pairs_a_thread, monkeypatch):
+    monkeypatch.setattr(sequential_vector, "_PAIRS_A_THREAD", pairs_a_thread)
+    envs, singles = gym.make_vec(name, 3, **OPTIONS), [gym.make(name, **OPTIONS) for _ in range(3)]
+    last = envs._episodes.last
+    _, info = envs.reset(seed=0, options={"index": [0, 5, last - 1]})
+    for single, index in zip(singles, info["index"], strict=True):
+        single.reset(options={"index": index})
+    for _ in range(7):
+        actions = envs.action_space.sample()
+        observations, rewards, _, truncated, info = envs.step(actions)
+        assert observations in envs.observation_space
+        for lane, single in enumerate(singles):
+            seen, reward, _, over, figures = single.step(actions[lane])
+            assert (reward, over) == (rewards[lane], truncated[lane])
+            assert figures == {key: info[key][lane] for key in figures}
+            if over:
+                assert data_equivalence(info["final_obs"][lane], seen, exact=True)
+                assert info["final_info"]["score"][lane] == figures["score"]
+                seen = single.reset(options={"index": info["index"][lane]})[0]
+            assert all((observations[key][lane] == seen[key]).all() for key in seen)
+
+
+def test_one_bad_lane_moves_none_and_a_mask_resets_some(name):
+    envs, other = (gym.make_vec(name, 2, **OPTIONS) for _ in range(2))
+    actions = envs.action_space.sample()
+    bad = actions.copy()
+    bad[1] = np.nan
+    envs.reset(seed=0)
+    other.reset(seed=0)
+    for wrong, cause in [
+        (bad, r"actions\[1\]\[0.* is NaN"),
+        (actions[:1], "each of 2"),
+        (0, "of 2"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            envs.step(wrong)
+    step = envs.step(actions)
+    assert data_equivalence(step, other.step(actions), exact=True)
+    seen = envs.reset(options={"reset_mask": np.array([True, False])})[0]
+    assert all((seen[key][1] == step[0][key][1]).all() for key in seen)
+    assert (seen["previous_splits"][0] != step[0]["previous_splits"][0]).any()
+
+
+@pytest.mark.parametrize("agents", ["demand", "source"])
+def test_agents_share_out_the_action_and_the_difference_is_a_replay(name, agents):
+    single, pairs = gym.make(name, **OPTIONS).unwrapped, OPTIONS["scenario"].pairs
+    team = te_gym.parallel_env(name, agents=agents, reward="difference", **OPTIONS)
+    single.reset(options={"index": 2})
+    team.reset(options={"index": 2})
+    owns = {
+        agent: (pairs[:, : agent.count("_")] == [int(n) for n in agent.split("_")[1:]]).all(axis=1)
+        for agent in team.agents
+    }
+    for _ in range(2):
+        action, low = single.action_space.sample(), single.action_space.low
+        idle = [
+            np.where(own.reshape(-1, *[1] * (low.ndim - 1)), low, action) for own in owns.values()
+        ]
+        without = single.preview(idle)
+        whole, reward, _, _, info = single.step(action)
+        parts = {a: action[own].reshape(team.action_space(a).shape) for a, own in owns.items()}
+        seen, rewards, _, _, infos = team.step(parts)
+        assert list(rewards.values()) == pytest.approx(reward - without)
+        assert team.state() in team.state_space
+        for agent, own in owns.items():
+            assert infos[agent] == info
+            assert seen[agent] in team.observation_space(agent)
+            assert (seen[agent]["previous_splits"] == whole["previous_splits"][own]).all()
+
+
+def test_a_frame_shows_the_last_step(name):
+    env = gym.make(name, render_mode="rgb_array", **OPTIONS)
+    envs = gym.make_vec(name, 1, render_mode="rgb_array", **OPTIONS)
+    env.reset(options={"index": 0})
+    envs.reset(options={"index": 0})
+    empty, action = env.render(), env.action_space.sample()
+    env.step(action)
+    envs.step([action])
+    assert (env.render() == envs.render()[0]).all()
+    assert (env.render() != empty).any()
