@@ -3,6 +3,7 @@
 Importing this package, or listing its methods, does not import torch.
 """
 
+from .datasets import to_dataset
 from .graph import to_pyg
 
-__all__ = ["to_pyg"]
+__all__ = ["to_dataset", "to_pyg"]

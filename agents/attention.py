@@ -10,13 +10,11 @@ from te_gym.network.graph import distances
 
 
 class AttentionLayer(nn.Module):
-    def __init__(self, width: int, heads: int) -> None:
+    def __init__(self, width: int, heads: int, hidden: int) -> None:
         super().__init__()
         self.attend = TransformerConv(width, width // heads, heads, root_weight=False)
         self.merge = nn.Linear(width, width)
-        self.feed = nn.Sequential(
-            nn.Linear(width, 4 * width), nn.ReLU(), nn.Linear(4 * width, width)
-        )
+        self.feed = nn.Sequential(nn.Linear(width, hidden), nn.ReLU(), nn.Linear(hidden, width))
         self.first_norm, self.second_norm = nn.LayerNorm(width), nn.LayerNorm(width)
 
     def forward(self, nodes: Tensor, edges: Tensor) -> Tensor:
@@ -30,11 +28,22 @@ class Encoder(nn.Module):
 
     ends: Tensor
 
-    def __init__(self, network: Network, width: int, heads: int, layers: int | None) -> None:
+    def __init__(
+        self,
+        network: Network,
+        width: int,
+        heads: int,
+        layers: int | None,
+        widening: int = 4,
+        dropout: nn.Module | None = None,
+    ) -> None:
         super().__init__()
         hops = distances(network, np.ones(network.num_links))
         count = int(hops[np.isfinite(hops)].max()) if layers is None else layers
-        self.layers = nn.ModuleList(AttentionLayer(width, heads) for _ in range(count))
+        self.layers = nn.ModuleList(
+            AttentionLayer(width, heads, widening * width) for _ in range(count)
+        )
+        self.dropout = dropout or nn.Identity()
         ends = torch.tensor(np.array([network.src, network.dst]))
         self.register_buffer("ends", ends, persistent=False)
 
@@ -45,5 +54,5 @@ class Encoder(nn.Module):
         edges = (self.ends[:, None] + each[::count, None])[:, up]
         edges, rows = torch.cat([edges, each.expand(2, -1)], 1), nodes.reshape(-1, width)
         for layer in self.layers:
-            rows = layer(rows, edges)
+            rows = self.dropout(layer(rows, edges))
         return rows.view(batch, count, width)

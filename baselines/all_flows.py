@@ -5,10 +5,14 @@ import numpy as np
 from te_gym import Context
 from te_gym.benchmark.methods import Policy, with_options, works_in
 
+from .last_seen import on_paths
 
-@works_in("CriticalFlow-v0")
+
+@works_in("CriticalFlow-v0", "RangeRouting-v0")
 def smore(context: Context) -> Policy:
-    """All flows rerouted at each step, to whichever optimum the solver finds."""
+    """All flows rerouted for the latest traffic seen, to whichever optimum the solver finds."""
+    if context.environment == "RangeRouting-v0":
+        return on_paths(context)
     return with_options(_all, max_flows=None, tie_break="solver")
 
 

@@ -4,7 +4,7 @@ from te_gym import Context
 from te_gym.benchmark.methods import Policy, works_in
 
 
-@works_in("Allocation-v0")
+@works_in("Allocation-v0", "RangeRouting-v0")
 def even_split(context: Context) -> Policy:
     """An equal share of each demand on each of its paths."""
     mask = context.scenario.paths.mask

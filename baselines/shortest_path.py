@@ -4,7 +4,7 @@ from te_gym import Context
 from te_gym.benchmark.methods import Policy, works_in
 
 
-@works_in("Allocation-v0")
+@works_in("Allocation-v0", "RangeRouting-v0")
 def shortest_path(context: Context) -> Policy:
     """All of each demand on its shortest path that is up."""
     paths = context.scenario.paths

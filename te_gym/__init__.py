@@ -15,6 +15,7 @@ from te_gym._version import __version__
 from te_gym.benchmark.evaluation import Result, evaluate
 from te_gym.benchmark.methods import Context
 from te_gym.benchmark.registration import parallel_env, register_all
+from te_gym.benchmark.targets import Targets, range_targets
 from te_gym.benchmark.tasks import Task, load_task, task_names
 from te_gym.network import Failures, Network, PathSet
 from te_gym.scenarios import Scenario, load_network, load_scenario
@@ -26,6 +27,7 @@ __all__ = [
     "PathSet",
     "Result",
     "Scenario",
+    "Targets",
     "Task",
     "__version__",
     "envs",
@@ -36,6 +38,7 @@ __all__ = [
     "load_task",
     "oracles",
     "parallel_env",
+    "range_targets",
     "simulation",
     "task_names",
     "traffic",

@@ -66,14 +66,26 @@ def write_to_cache(path: Path, content: bytes) -> None:
 def cached_arrays(
     kind: str, key: str, make: Callable[[], Mapping[str, NDArray[Any]]]
 ) -> dict[str, NDArray[Any]]:
-    """What `make` returns, kept under `key`. An entry that fails its checksums is made again."""
-    path = cache_folder().joinpath(kind, f"{key[:40]}.npz")
-    try:
-        with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as stored:
-            return dict(stored)
-    except (OSError, ValueError, EOFError, TypeError, zipfile.BadZipFile, zlib.error):
-        pass
-    arrays, content = dict(make()), io.BytesIO()
-    np.savez_compressed(content, **arrays)  # type: ignore[arg-type]
-    write_to_cache(path, content.getvalue())
+    """What `make` returns, kept under `key`."""
+    if (arrays := load_arrays(kind, key)) is None:
+        store_arrays(kind, key, arrays := dict(make()))
     return arrays
+
+
+def load_arrays(kind: str, key: str) -> dict[str, NDArray[Any]] | None:
+    """None if the entry is absent, or fails its checksums."""
+    try:
+        with np.load(io.BytesIO(_entry(kind, key).read_bytes()), allow_pickle=False) as stored:
+            return dict(stored)
+    except (OSError, ValueError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        return None
+
+
+def store_arrays(kind: str, key: str, arrays: Mapping[str, NDArray[Any]]) -> None:
+    content = io.BytesIO()
+    np.savez_compressed(content, **arrays)  # type: ignore[arg-type]
+    write_to_cache(_entry(kind, key), content.getvalue())
+
+
+def _entry(kind: str, key: str) -> Path:
+    return cache_folder().joinpath(kind, f"{key[:40]}.npz")

@@ -1,1 +1,1 @@
-"""What `teal` and `load-gnn` share: the batched simulator, COMA*, and their training step."""
+"""What `teal` and `load-gnn` share: COMA*, their training step and their validation."""

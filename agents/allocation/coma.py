@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor
 
-from .batched import BatchedSimulator, State, ratio
+from ..batched import BatchedSimulator, State, ratio
 
 _NEVER = -1e4  # a logit that a softmax turns into exactly 0
 _MARGIN = 5.0  # in logits: a share of 0.7% of the largest

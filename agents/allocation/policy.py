@@ -5,8 +5,8 @@ from torch import Tensor, nn
 
 from te_gym import Context
 
+from ..batched import BatchedSimulator, State
 from ..devices import choose_device
-from .batched import BatchedSimulator, State
 from .coma import to_splits
 from .settings import Settings
 

@@ -7,8 +7,8 @@ from torch import Tensor, nn
 from te_gym import Context, Scenario
 from te_gym.benchmark.methods import Policy
 
+from ..batched import BatchedSimulator
 from ..training import cosine, descend
-from .batched import BatchedSimulator
 from .coma import coma_loss, saturation, split_entropy
 from .policy import decide, simulator_for
 from .settings import Settings

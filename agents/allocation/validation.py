@@ -7,7 +7,7 @@ from torch import nn
 from te_gym import Context, oracles
 from te_gym.scenarios.scenario import spread
 
-from .batched import BatchedSimulator
+from ..batched import BatchedSimulator
 from .policy import decide
 from .settings import Settings
 

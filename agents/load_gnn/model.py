@@ -14,9 +14,9 @@ from torch.nn.functional import softplus
 
 from te_gym import Scenario
 
-from ..allocation.batched import BatchedSimulator, State, ratio
 from ..allocation.coma import to_splits
 from ..allocation.settings import Settings
+from ..batched import BatchedSimulator, State, ratio
 
 _MESSAGE = 4  # numbers that a link sends to its paths
 

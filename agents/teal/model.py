@@ -7,8 +7,8 @@ from torch_geometric.nn import SimpleConv
 
 from te_gym import Scenario
 
-from ..allocation.batched import BatchedSimulator, State, ratio
 from ..allocation.settings import Settings
+from ..batched import BatchedSimulator, State, ratio
 
 
 class FlowLayer(nn.Module):

@@ -19,7 +19,9 @@ from te_gym.benchmark.marks import changed_options, marks_for, options_of
 from te_gym.benchmark.registration import single_env
 from te_gym.benchmark.runs import Run, read_run
 from te_gym.benchmark.tasks import Task, load_task
+from te_gym.envs import RangeRoutingEnv
 from te_gym.errors import InputError
+from te_gym.simulation import LinkFlows
 
 
 class Result(Strict):
@@ -42,6 +44,7 @@ class Result(Strict):
     mean: dict[str, float]
     min: dict[str, float]
     max: dict[str, float]
+    score_quantiles: tuple[float, ...] = ()  # at 0%, 1%, ... 100%
 
     def save(self, path: str | Path) -> None:
         write_atomically(Path(path), to_json(self))
@@ -84,15 +87,19 @@ def evaluate(
     arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
     env = single_env(task.environment, **task.options | changed, **arguments)
 
-    steps = len(task.scenario.steps(split))
+    steps, by_links = env._rules.episodes.last + 1, False
+    foresees = bool(getattr(method, "clairvoyant", False)) and isinstance(env, RangeRoutingEnv)
     figures: dict[str, list[float]] = defaultdict(list)
     seconds = []
     observation, _ = env.reset(seed=0, options={"index": 0})
     with progress_bar() as bar:
         for _ in bar.track(range(steps), description=f"Scoring {name}"):
+            if foresees:
+                observation["future"] = env._future()
             began = time.perf_counter()
             action = policy(observation)
             seconds.append(time.perf_counter() - began)
+            by_links |= isinstance(action, LinkFlows)
             observation, reward, _, _, info = env.step(action)
             for key, value in {"reward": reward, **info}.items():
                 figures[key].append(value)
@@ -111,11 +118,12 @@ def evaluate(
         trained_on=run.source if run else None,
         seed=context.seed,
         options=changed,
-        marks=marks_for(task, changed, summary(np.max)),
+        marks=marks_for(task, changed, summary(np.max), by_links=by_links, foresaw=foresees),
         decision_seconds=float(np.median(seconds)),
         mean=summary(np.mean),
         min=summary(np.min),
         max=summary(np.max),
+        score_quantiles=np.percentile(figures["score"], range(101)).round(5).tolist(),
     )
 
 

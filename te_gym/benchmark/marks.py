@@ -25,13 +25,21 @@ def options_of(policy: object, name: str) -> Mapping[str, Any]:
     return options
 
 
-def marks_for(task: Task, changed: Mapping[str, Any], most: Mapping[str, float]) -> tuple[str, ...]:
-    """They follow from what the environment was told and what it reported; no method has a say."""
+def marks_for(
+    task: Task,
+    changed: Mapping[str, Any],
+    most: Mapping[str, float],
+    *,
+    by_links: bool,
+    foresaw: bool,
+) -> tuple[str, ...]:
+    """They follow from what passed between the method and the environment; no method has a say."""
     budget = task.options.get("max_flows")
     ecmp = changed.get("default_routing") == "ecmp"
     others = set(changed) - {"max_flows", "default_routing" if ecmp else ""}
     found = {
-        "off-path": ecmp,
+        "clairvoyant": foresaw,
+        "off-path": ecmp or by_links,
         "over-budget": budget is not None and most["critical_flows"] > budget,
         "other-rules": bool(others),
     }

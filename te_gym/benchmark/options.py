@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from te_gym._documents import Strict
 from te_gym.simulation.objective import DEFAULT_PENALTY
@@ -22,7 +22,14 @@ class CriticalFlowOptions(Strict):
     penalty_above: NonNegativeFloat = 1.0
 
 
+class RangeRoutingOptions(Strict):
+    history: PositiveInt = 12
+    horizon: PositiveInt = 1
+    objective: Literal["mean", "worst", "range"] = "mean"
+
+
 OPTIONS: dict[str, type[Strict]] = {
     "Allocation-v0": AllocationOptions,
     "CriticalFlow-v0": CriticalFlowOptions,
+    "RangeRouting-v0": RangeRoutingOptions,
 }

@@ -29,7 +29,7 @@ from te_gym.traffic.synthetic import MODELS
 
 
 class Synthetic(Strict):
-    model: Literal["gravity", "modulated-gravity", "heavy-tailed", "two-regimes"]
+    model: Literal["gravity", "modulated-gravity", "heavy-tailed", "two-regimes", "bursty"]
     steps: int = Field(1000, ge=1, le=10**7)
     seed: NonNegativeInt = 0
     total: float | None = None
@@ -37,6 +37,8 @@ class Synthetic(Strict):
     sigma: float | None = None
     swing: float | None = None
     period: float | None = None
+    rate: float | None = None
+    size: float | None = None
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -84,8 +86,9 @@ class FailureDraw(Strict):
 class TaskFile(Strict):
     version: Literal[1] = 1
     description: str = ""
-    environment: Literal["Allocation-v0", "CriticalFlow-v0"]
+    environment: Literal["Allocation-v0", "CriticalFlow-v0", "RangeRouting-v0"]
     network: str
+    core: bool = False
     traffic: Synthetic | None = None
     paths: Literal["shortest", "disjoint", "raecke"] = "shortest"
     k: PositiveInt = Field(4, le=256)
@@ -104,7 +107,9 @@ class TaskFile(Strict):
         return OPTIONS[info.data["environment"]].model_validate(options)
 
     def build_scenario(self) -> Scenario:
-        scenario = load_scenario(self.network, self.paths, self.k, path_seed=self.path_seed)
+        scenario = load_scenario(
+            self.network, self.paths, self.k, path_seed=self.path_seed, core=self.core
+        )
         if self.oblivious:
             scenario = scenario._replace(_oblivious=_read_splits(self.oblivious, scenario))
         if self.traffic:

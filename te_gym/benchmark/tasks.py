@@ -60,7 +60,10 @@ class Task:
         states = (np.append(scenario.demand(t), scenario.capacity(t)) for t in steps)
         stored = [] if scenario._oblivious is None else [scenario._oblivious]
         return digest(
-            json.dumps([self.environment, rules, scenario.split_at, len(scenario)], sort_keys=True),
+            json.dumps(
+                [self.environment, rules, scenario.split_at, len(scenario), *scenario.gaps],
+                sort_keys=True,
+            ),
             *(np.asarray(array, "<i8") for array in whole),
             np.append(network.capacity, network.weight).astype("<f4"),
             *(state.astype("<f4") for state in chain(stored, states)),

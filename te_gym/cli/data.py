@@ -5,9 +5,11 @@ from typing import Annotated
 import typer
 
 from te_gym._storage import cache_folder
+from te_gym.benchmark.targets import SPLITS, range_targets
+from te_gym.cli.options import TaskName
 from te_gym.scenarios.catalogue import fetch_dataset
 
-app = typer.Typer(no_args_is_help=True, help="Manage the cache of public data.")
+app = typer.Typer(no_args_is_help=True, help="Manage the cache: public data, and targets.")
 
 
 @app.command("fetch")
@@ -20,3 +22,16 @@ def fetch(
             typer.echo(f"{name}: verified, in {cache_folder() / 'data'} (credit: {dataset.credit})")
         else:
             typer.echo(f"{name}: ships with topohub, so there is nothing to fetch")
+
+
+@app.command("targets")
+def targets(
+    task: TaskName,
+    workers: Annotated[int | None, typer.Option(help="Processes; one a core by default.")] = None,
+) -> None:
+    """Label a RangeRouting task's training and validation splits. It resumes where it stopped."""
+    for split in SPLITS:
+        ratio = range_targets(task, split, workers=workers).ratio
+        typer.echo(
+            f"{split}: {len(ratio)} targets, with a mean worst-case ratio of {ratio.mean():.4f}"
+        )

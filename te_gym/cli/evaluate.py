@@ -40,7 +40,7 @@ def command(
     else:
         traffic = "synthetic" if result.synthetic else "measured"
         print_table(
-            f"{result.method} on {result.task}: {result.steps} {traffic} matrices of the "
+            f"{result.method} on {result.task}: {result.steps} steps on the {traffic} "
             f"{result.split} split, {result.decision_seconds * 1000:.3g} ms a decision",
             ["figure", "mean", "min", "max"],
             [

@@ -8,6 +8,11 @@ from te_gym.envs.critical_flow import (
     CriticalFlowParallelEnv,
     CriticalFlowVectorEnv,
 )
+from te_gym.envs.range_routing import (
+    RangeRoutingEnv,
+    RangeRoutingParallelEnv,
+    RangeRoutingVectorEnv,
+)
 from te_gym.envs.wrappers import ADMM, ParallelADMM, VectorADMM
 
 __all__ = [
@@ -19,5 +24,8 @@ __all__ = [
     "CriticalFlowParallelEnv",
     "CriticalFlowVectorEnv",
     "ParallelADMM",
+    "RangeRoutingEnv",
+    "RangeRoutingParallelEnv",
+    "RangeRoutingVectorEnv",
     "VectorADMM",
 ]

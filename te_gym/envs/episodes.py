@@ -1,5 +1,6 @@
 """Where an episode starts within a split, and when it ends."""
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,8 +23,11 @@ def given_scenario(scenario: Scenario | str | None) -> Scenario:
 class Episodes:
     """An index counts from the start of the split. The methods take one index, or an array."""
 
-    def __init__(self, scenario: Scenario, split: str, length: int | None) -> None:
-        self.steps = scenario.steps(split)
+    def __init__(
+        self, scenario: Scenario, split: str, length: int | None, steps: list[int] | None = None
+    ) -> None:
+        """`steps` are those of the split at which an action is taken; all of them by default."""
+        self.steps: Sequence[int] = scenario.steps(split) if steps is None else steps
         if not self.steps:
             raise InputError(
                 f"the {split} split of this scenario's {len(scenario)} matrices is empty; "

@@ -96,7 +96,7 @@ class SequentialEnv(gym.Env[Observation, Any]):
     def _observe(self) -> Observation:
         return self._rules.observe(self._current())
 
-    def _current(self) -> State:
+    def _current(self) -> Any:
         if self._state is None:
             raise ResetNeeded("call reset() first")
         return self._state

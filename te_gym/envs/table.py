@@ -1,7 +1,7 @@
 """A split's matrices, observations and optima, kept at hand as they are met."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ class Table:
     """Index i of the split lives in row `i % rows`. On a large network it evicts another."""
 
     def __init__(
-        self, scenario: Scenario, steps: range, solve: Callable[[Floats, Floats], Bracket]
+        self, scenario: Scenario, steps: Sequence[int], solve: Callable[[Floats, Floats], Bracket]
     ) -> None:
         self._scenario, self._steps, self._solve = scenario, steps, solve
         pairs, links = len(scenario.pairs), scenario.network.num_links

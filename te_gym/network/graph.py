@@ -84,6 +84,19 @@ def distances(network: Network, length: Floats) -> Floats:
     return dijkstra(csr_array((length[up], (network.src[up], network.dst[up])), shape=shape))
 
 
+def core_of(network: Network) -> tuple[Network, Ints]:
+    """The network without its nodes of a single neighbour, and the old numbers of the rest."""
+    joined = np.unique(np.sort([network.src, network.dst], axis=0), axis=1)
+    kept = np.flatnonzero(np.bincount(joined.ravel()) > 1)
+    links = np.isin(network.src, kept) & np.isin(network.dst, kept)
+    if not links.any():
+        raise InputError("no link is left without the nodes of a single neighbour")
+    src, dst = (np.searchsorted(kept, end[links]) for end in (network.src, network.dst))
+    places = None if network.positions is None else network.positions[kept]
+    rest = network.capacity[links], network.weight[links], [network.names[node] for node in kept]
+    return Network(src, dst, *rest, positions=places), kept
+
+
 def _check_ends(src: Ints, dst: Ints) -> None:
     if src.ndim != 1 or src.shape != dst.shape or not len(src):
         raise InputError(

@@ -18,12 +18,14 @@ from te_gym.network.graph import distances
 from te_gym.oracles import highs
 from te_gym.oracles.proof import Bracket, ordered, prove, typical_demand
 from te_gym.scenarios.scenario import Scenario, checked_scenario
+from te_gym.simulation.equal_cost import by_destination
 from te_gym.simulation.inputs import checked_state
+from te_gym.simulation.link_flows import LinkFlows
 
 
 @dataclass(frozen=True, eq=False)
 class LinkSolution(Bracket):
-    """A routing with `load` (E,) has MLU `value`; the optimum lies between `bound` and that."""
+    """A routing with `load` (E,) achieves `value`; the optimum lies between `bound` and that."""
 
     load: Floats
 
@@ -36,6 +38,11 @@ def any_path_mlu(
     Pairs that `capacity` cuts apart are left out. The answer is cached, like that of `optimum`.
     """
     return _oracle(checked_scenario(scenario)).solve(*checked_state(scenario, demand, capacity))
+
+
+def any_path_routing(scenario: Scenario, demand: Floats, capacity: Floats) -> LinkFlows:
+    """Of the routings with the least MLU, one with the least total load, which has no loops."""
+    return by_destination(scenario, _oracle(scenario).lean_flows(demand, capacity))
 
 
 class _Oracle:
@@ -61,6 +68,17 @@ class _Oracle:
             partial(self._certify, supply, capacity),
             0.0,
         )
+
+    def lean_flows(self, demand: Floats, capacity: Floats) -> Floats:
+        """[destination, link] flows. Idle pairs get a trickle, so that every node has a way on."""
+        supply = self._supply(np.maximum(demand, 1e-6 * (demand.max() or 1.0)), capacity)
+        if not supply.any():
+            return np.zeros((len(supply), len(capacity)))
+        program = self._program(supply, capacity)
+        least = highs.solve(program)[0][-1] * (1 + 1e-7)
+        upper = np.append(program.upper[:-1], least)
+        flows = highs.solve(program._replace(cost=1.0 - program.cost, upper=upper))[0][:-1]
+        return np.where(flows > 1e-8, flows, 0.0).reshape(len(supply), -1)
 
     def _supply(self, demand: Floats, capacity: Floats) -> Floats:
         """[destination, node] what each node sends, among the pairs that are connected."""

@@ -8,11 +8,13 @@ With no lower bounds that takes thousands of rounds, so `envelope` supplies the 
 first cuts. The proof is the same either way.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from te_gym._arrays import Floats, number
-from te_gym._storage import cached_arrays, digest
+from te_gym._storage import digest, load_arrays, store_arrays
 from te_gym.errors import SolverError
 from te_gym.network import PathSet
 from te_gym.oracles.adversary import MARGIN, Adversary, Cut, Range, checked_range
@@ -22,8 +24,9 @@ from te_gym.oracles.on_paths import Solution
 from te_gym.oracles.proof import EXACT, rounded
 from te_gym.oracles.rerouting import Rerouting, least_change
 from te_gym.scenarios import Scenario
-from te_gym.simulation import simulate
+from te_gym.simulation.routings import play
 
+_LAYOUT = "ranges-v1"
 _ROUNDS = 5000
 
 
@@ -51,19 +54,8 @@ def range_routing(
             With no lower bounds, ties go to the centre of the optima instead.
         cache: False neither reads nor writes the cache.
     """
-    span, paths = checked_range(scenario, low, high, capacity)[0], scenario.paths
-    gap = max(number(gap, "gap", 0.5), EXACT)
-    wish = paths.mask if toward is None else toward
-    anchor = rounded(simulate(scenario, span.high, wish, "mlu", capacity=span.capacity).splits)
-
-    def solve() -> dict[str, Floats]:
-        found = _solve(paths, span, anchor, gap)
-        return {"splits": found.splits, "ends": np.array([found.value, found.bound])}
-
-    key = digest(str(gap), *paths._trie, *span, anchor)
-    stored = cached_arrays("ranges-v1", key, solve) if cache else solve()
-    value, bound = stored["ends"].tolist()
-    return Solution(value, bound, stored["splits"])
+    problem = pose_range(scenario, low, high, gap, capacity, toward)
+    return problem.cached() if cache else problem.solve()
 
 
 def oblivious_routing(scenario: Scenario, gap: float = 1e-3, *, cache: bool = True) -> Solution:
@@ -76,6 +68,51 @@ def oblivious_splits(scenario: Scenario) -> Floats:
     return (
         oblivious_routing(scenario).splits if scenario._oblivious is None else scenario._oblivious
     )
+
+
+class RangeProblem(NamedTuple):
+    """All that a solution depends on. It can be sent to another process."""
+
+    paths: PathSet
+    span: Range
+    anchor: Floats
+    gap: float
+
+    def solve(self) -> Solution:
+        return _solve(*self)
+
+    def cached(self) -> Solution:
+        if (found := self.stored()) is None:
+            self.store(found := self.solve())
+        return found
+
+    def stored(self) -> Solution | None:
+        if (arrays := load_arrays(_LAYOUT, self._key())) is None:
+            return None
+        value, bound = arrays["ends"].tolist()
+        return Solution(value, bound, arrays["splits"])
+
+    def store(self, found: Solution) -> None:
+        ends = np.array([found.value, found.bound])
+        store_arrays(_LAYOUT, self._key(), {"splits": found.splits, "ends": ends})
+
+    def _key(self) -> str:
+        return digest(str(self.gap), *self.paths._trie, *self.span, self.anchor)
+
+
+def pose_range(
+    scenario: Scenario,
+    low: ArrayLike | None,
+    high: ArrayLike | None,
+    gap: float,
+    capacity: ArrayLike | None,
+    toward: ArrayLike | None,
+) -> RangeProblem:
+    span, paths = checked_range(scenario, low, high, capacity)[0], scenario.paths
+    anchor = play(
+        scenario, paths.mask if toward is None else toward, span.capacity, "toward"
+    ).splits
+    return RangeProblem(paths, span, rounded(anchor), max(number(gap, "gap", 0.5), EXACT))
 
 
 def _solve(paths: PathSet, span: Range, anchor: Floats, gap: float) -> Solution:

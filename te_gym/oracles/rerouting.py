@@ -19,6 +19,7 @@ from te_gym.network import PathSet
 from te_gym.network.trie import Trie, restrict, sum_along
 from te_gym.oracles import highs, simplex
 from te_gym.oracles.proof import EXACT, rounded
+from te_gym.simulation.kernels import max_utilisation
 from te_gym.simulation.routings import incidence
 
 
@@ -36,6 +37,21 @@ def least_change(paths: PathSet, problem: Rerouting) -> tuple[Floats, Floats]:
     splits, price, gap = solve_least_change(paths._trie, preference(paths), problem)
     require_proof(gap)
     return splits, price
+
+
+def least_mlus(paths: PathSet, demands: Floats, capacities: Floats) -> Floats:
+    """The least MLU on the paths for each row: quick and uncached, for training."""
+    least, idle = np.zeros(len(demands)), np.zeros(capacities.shape[1])
+    for i, (demand, capacity) in enumerate(
+        zip(demands.astype(float), capacities.astype(float), strict=True)
+    ):
+        live, splits = paths.bottleneck(capacity) > 0, np.zeros(paths.mask.shape)
+        pairs = np.flatnonzero(demand * live.any(axis=1))
+        splits[pairs] = least_change(paths, Rerouting(pairs, demand, live, splits, capacity, idle))[
+            0
+        ]
+        least[i] = max_utilisation(paths.load(splits * demand[:, None]), capacity)
+    return least
 
 
 def require_proof(gap: float) -> None:

@@ -2,6 +2,7 @@
 
 from te_gym.errors import unknown
 from te_gym.network import Network
+from te_gym.network.graph import core_of
 from te_gym.network.routing import GivenPaths
 from te_gym.scenarios import topologies
 from te_gym.scenarios.datasets import DATASETS, Dataset
@@ -20,20 +21,25 @@ def load_network(name: str) -> Network:
 
 
 def load_scenario(
-    name: str, paths: str | GivenPaths = "shortest", k: int = 4, *, path_seed: int = 0
+    name: str,
+    paths: str | GivenPaths = "shortest",
+    k: int = 4,
+    *,
+    path_seed: int = 0,
+    core: bool = False,
 ) -> Scenario:
     """The network `name` with its measured traffic, unscaled.
 
     A network that has none gets the synthetic `traffic.heavy_tailed(network)`, and
-    `scenario.traffic.synthetic` is true. The other arguments are as in `Scenario`.
+    `scenario.traffic.synthetic` is true. With `core`, nodes that have one neighbour are removed,
+    once, with their traffic. The other arguments are as in `Scenario`.
     """
-    network, dataset = load_network(name), find_dataset(name)
-    if dataset is None or dataset.trace is None:
+    whole, dataset = load_network(name), find_dataset(name)
+    network, kept = core_of(whole) if core else (whole, slice(None))
+    if dataset is None or (trace := dataset.trace) is None:
         return Scenario(network, heavy_tailed(network), paths, k, path_seed=path_seed)
-    traffic = dataset.trace.read(_contents(dataset.trace.sources), network.num_nodes)
-    return Scenario(
-        network, traffic, paths, k, split_at=dataset.trace.split_at, path_seed=path_seed
-    )
+    traffic = trace.read(_contents(trace.sources), whole.num_nodes)[:, kept][:, :, kept]
+    return Scenario(network, traffic, paths, k, split_at=trace.split_at, path_seed=path_seed)
 
 
 def fetch_dataset(name: str) -> Dataset | None:

@@ -1,5 +1,6 @@
 """A network, its paths, and its traffic and failures over time."""
 
+from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
@@ -31,6 +32,8 @@ class Scenario(Frozen):
         split_at: the first validation step and the first test step. By default, traffic taken
             from a scenario keeps its splits, and any other is cut at 70% and 80% of its length.
         path_seed: for the random trees behind "raecke".
+        gaps: the steps that do not follow on from the one before, because the trace has a gap.
+            Traffic taken from a scenario keeps its gaps.
 
     Attributes:
         unit: the mean link capacity. Observations are in this unit.
@@ -57,13 +60,15 @@ class Scenario(Frozen):
         failures: Failures | None = None,
         split_at: tuple[int, int] | None = None,
         path_seed: int = 0,
+        gaps: Iterable[int] | None = None,
     ) -> None:
         network = checked_network(network)
         series, chosen = _series(traffic, network), _pairs(pairs, network.num_nodes)
         split_at = _boundaries(series._split_at if split_at is None else split_at, len(series))
+        breaks = series._gaps if gaps is None else _gaps(gaps, len(series))
         self._set(
             network=network,
-            traffic=series._replace(_split_at=split_at),
+            traffic=series._replace(_split_at=split_at, _gaps=breaks),
             pairs=chosen,
             failures=_failures(failures, network),
             split_at=split_at,
@@ -74,6 +79,10 @@ class Scenario(Frozen):
 
     def __len__(self) -> int:
         return len(self.traffic)
+
+    @property
+    def gaps(self) -> tuple[int, ...]:
+        return tuple(step for step in self.traffic._gaps if step < len(self))
 
     def demand(self, step: int) -> Floats:
         """(D,) each pair's demand at `step`."""
@@ -100,11 +109,12 @@ class Scenario(Frozen):
         return splits[split]
 
     def with_traffic(self, traffic: Traffic | ArrayLike) -> Self:
-        """The same network and paths under other traffic. If equally long, it keeps the splits."""
+        """The same network and paths under other traffic. If as long, it keeps splits and gaps."""
         series = _series(traffic, self.network)
         same = len(series) == len(self)
         split_at = self.split_at if same else _boundaries(series._split_at, len(series))
-        return self._replace(traffic=series._replace(_split_at=split_at), split_at=split_at)
+        series = series._replace(_split_at=split_at, _gaps=(same and self.gaps) or series._gaps)
+        return self._replace(traffic=series, split_at=split_at)
 
     def with_failures(self, failures: Failures | None) -> Self:
         """The same network, paths and traffic under other failures."""
@@ -157,6 +167,12 @@ def _failures(failures: Failures | None, network: Network) -> Failures | None:
             raise InputError(f"failures must be a Failures, not {type(failures).__name__}")
         failures.capacity(network, 0)  # fails now if the network has too few links
     return failures
+
+
+def _gaps(gaps: Iterable[int], steps: int) -> tuple[int, ...]:
+    if not isinstance(gaps, Iterable):
+        raise InputError(f"gaps must be a list of steps, not {gaps!r}")
+    return tuple(sorted({whole(step, "a gap", 1, steps - 1) for step in gaps}))
 
 
 def _boundaries(split_at: tuple[int, int] | None, steps: int) -> tuple[int, int]:

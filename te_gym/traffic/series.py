@@ -24,6 +24,7 @@ class Traffic(Frozen):
     _make: Callable[[int], Floats]
     _scale: float
     _split_at: tuple[int, int] | None = None  # a scenario's splits stay with its traffic
+    _gaps: tuple[int, ...] = ()  # and so do its gaps
 
     def __init__(
         self, make: Callable[[int], Floats], steps: int, num_nodes: int, *, synthetic: bool

@@ -6,7 +6,7 @@ capacity on fewest-hop paths; `oracles.calibrate` scales a scenario to an exact 
 """
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -18,6 +18,7 @@ from te_gym.network.graph import Network, checked_network, distances
 from te_gym.traffic.series import Traffic
 
 _DEFAULT_FILL = 0.2
+_LONGEST_BURST = 10  # steps
 _TURN = 50  # steps
 _PEAKS = ((1.1, 1.05), (5.0, 1.5))  # stable and dynamic; daily and hourly
 
@@ -117,11 +118,34 @@ def two_regimes(
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
 
+def bursty(
+    network: Network,
+    steps: int = 1000,
+    *,
+    seed: int = 0,
+    total: float | None = None,
+    noise: float = 0.25,
+    rate: float = 0.02,
+    size: float = 3.0,
+) -> Traffic:
+    """`modulated_gravity` at 1-minute steps, with bursts of 1 to 10 steps on single demands.
+
+    Args:
+        noise: as in `gravity`.
+        rate: the chance that a burst starts on a demand at a step.
+        size: the mean of what a burst adds, in multiples of the demand; it is exponential.
+    """
+    calm = modulated_gravity(network, steps, seed=seed, total=total, noise=noise, period=1440)
+    make = partial(_with_bursts, calm, number(rate, "rate", 1), number(size, "size"), seed)
+    return Traffic(make, steps, network.num_nodes, synthetic=True)
+
+
 MODELS: dict[str, Callable[..., Traffic]] = {
     "gravity": gravity,
     "modulated-gravity": modulated_gravity,
     "heavy-tailed": heavy_tailed,
     "two-regimes": two_regimes,
+    "bursty": bursty,
 }
 
 
@@ -150,6 +174,20 @@ def _cyclic(
 ) -> Floats:
     mass = 1 + swing * np.sin(2 * np.pi * step / period + phase)
     return _noisy(base * np.outer(mass, mass), noise, seed, step)
+
+
+def _with_bursts(calm: Traffic, rate: float, size: float, seed: int, step: int) -> Floats:
+    matrix, factor = calm[step], np.ones(1)
+    for age in reversed(range(_LONGEST_BURST)):
+        starts, height, span = _bursts(seed, step + _LONGEST_BURST - age, len(matrix))
+        factor = factor + size * height * (starts < rate) * (span >= age)
+    return np.asarray(matrix * factor / (1 + rate * size * (_LONGEST_BURST + 1) / 2))
+
+
+@lru_cache(maxsize=_LONGEST_BURST + 1)
+def _bursts(seed: int, start: int, nodes: int) -> tuple[Floats, Floats, Floats]:
+    starts, height, span = stream("burst", seed, start).rand(3, nodes, nodes)
+    return starts, -np.log1p(-height), span * _LONGEST_BURST
 
 
 def _in_regime(base: Floats, phases: Floats, seed: int, step: int) -> Floats:

@@ -10,8 +10,8 @@ from cases import OBJECTIVES, SEEDS, random_action, random_scenario
 
 torch = pytest.importorskip("torch")
 
-from te_gym.agents.allocation.batched import BatchedSimulator  # noqa: E402
 from te_gym.agents.allocation.coma import coma_loss, saturation, to_splits  # noqa: E402
+from te_gym.agents.batched import BatchedSimulator  # noqa: E402
 
 STEPS = range(4)
 

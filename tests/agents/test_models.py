@@ -17,9 +17,9 @@ from torch.utils._python_dispatch import TorchDispatchMode  # noqa: E402
 from torch.utils._pytree import tree_leaves  # noqa: E402
 from torch_geometric.loader import DataLoader  # noqa: E402
 
-from te_gym.agents.allocation.batched import BatchedSimulator  # noqa: E402
 from te_gym.agents.allocation.policy import decide  # noqa: E402
 from te_gym.agents.allocation.train import update  # noqa: E402
+from te_gym.agents.batched import BatchedSimulator  # noqa: E402
 from te_gym.agents.devices import choose_device  # noqa: E402
 from te_gym.agents.loading import build_model  # noqa: E402
 

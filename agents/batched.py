@@ -12,7 +12,7 @@ from torch import Tensor
 from te_gym import Scenario
 from te_gym.simulation.objective import build_model
 
-from ..incidence import Incidence
+from .incidence import Incidence
 
 
 class State(NamedTuple):

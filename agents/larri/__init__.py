@@ -1,0 +1,23 @@
+"""LARRI: a graph network that imitates the range routing of the interval to come."""
+
+from dataclasses import replace
+
+from ..learner import Agent
+from .settings import Settings
+
+larri = Agent(
+    name="larri",
+    summary="A shared LSTM and attention layers, trained to imitate range routing.",
+    environments=("RangeRouting-v0",),
+    package=__name__,
+    course=f"{__name__}.train",
+    settings=Settings,
+    defaults={"patience": 5},
+)
+
+larri_tuned = replace(
+    larri,
+    name="larri-tuned",
+    summary="LARRI, and then trained on the ratio of MLU itself.",
+    defaults={"steps": 8000, "imitation_steps": 1000},
+)

@@ -1,0 +1,1 @@
+"""What the agents for RangeRouting share: windows of traffic, and the course that uses them."""

@@ -1,0 +1,22 @@
+"""Traffic-matrix prediction, as LARRI's paper describes it: an LSTM forecast, then the LP."""
+
+from pydantic import Field
+
+from ..learner import Agent
+from ..range_routing.settings import WindowSettings
+
+
+class Settings(WindowSettings):
+    steps: int = Field(2000, ge=1, description="gradient steps")
+    width: int = Field(64, ge=1, le=4096, description="units in the LSTM")
+
+
+tmp = Agent(
+    name="tmp",
+    summary="An LSTM forecast of the next matrix, and the least MLU for that.",
+    environments=("RangeRouting-v0",),
+    package=__name__,
+    course=f"{__name__}.train",
+    settings=Settings,
+    defaults={"validate_every": 50, "patience": 10},
+)
