@@ -1,4 +1,7 @@
-"""COPE (Wang et al., SIGCOMM 2006): fit the recent past, within a bound on the worst case."""
+"""COPE (Wang et al., SIGCOMM 2006): fit the recent past, within a bound on the worst case.
+
+The ratio is held at the past matrices, not over their hull, and against the optimum on the paths.
+"""
 
 from collections import deque
 
@@ -11,10 +14,12 @@ from te_gym.benchmark.methods import Policy, works_in
 from te_gym.oracles.adversary import checked_range
 from te_gym.oracles.envelope import Envelope
 from te_gym.oracles.master import as_splits
+from te_gym.oracles.proof import rounded
 from te_gym.oracles.ranges import oblivious_splits
 
 ENVELOPE = 1.1  # times the oblivious ratio; LARRI's paper has 1.05 on Abilene and 1.1 on GEANT
 _GAP = 0.01
+_BITS = 16
 _ROWS_A_LINK = 12  # added in a round
 
 
@@ -44,10 +49,13 @@ def cope_splits(scenario: Scenario, demands: Floats) -> Floats:
     least = np.array([oracles.optimum(scenario, demand, "mlu").bound for demand in demands])
     if not least.any():
         return oblivious
-    demands = np.repeat(demands[least > 0] / least[least > 0, None], slots, axis=1)
-    uses = csr_array(paths.incidence().T * (1 / np.where(full > 0, full, np.inf))[:, None])
-    limit = ENVELOPE * oracles.worst_case(scenario, oblivious).bound
-    envelope = Envelope(paths, checked_range(scenario, None, None, None)[0])
+    # Many splits are optimal, so no last digit that depends on the unit may reach the solver.
+    span = checked_range(scenario, None, None, None)[0]
+    fitted = rounded(demands[least > 0] / least[least > 0, None] / full.max(), _BITS)
+    demands, room = np.repeat(fitted, slots, axis=1), np.where(full > 0, span.capacity, np.inf)
+    uses = csr_array(paths.incidence().T * (1 / room)[:, None])
+    limit = round(ENVELOPE * oracles.worst_case(scenario, oblivious).bound, 6)
+    envelope = Envelope(paths, span)
 
     splits, ratio, rows = oblivious, 0.0, []
     taken = np.zeros((len(full), len(demands)), bool)
@@ -56,7 +64,7 @@ def cope_splits(scenario: Scenario, demands: Floats) -> Floats:
         if used.max() <= ratio * (1 + _GAP):
             return splits
         for link in np.flatnonzero(used.max(axis=1) > 0.9 * ratio):
-            worst = np.argsort(-used[link])[:_ROWS_A_LINK]
+            worst = np.argsort(-used[link], kind="stable")[:_ROWS_A_LINK]
             taken[link, worst] = True
             rows.append(csr_array(demands[worst] * uses[[link]].toarray()))
         found, ratio = envelope.solve_within(limit * (1 - 1e-5), csr_array(vstack(rows)))

@@ -20,6 +20,10 @@ METHODS = {
         *("ecmp", "oblivious", "random", "top-k", "top-k-critical", "price-gain"),
         *("flexdate", "flexdate-paper", "date", "date-or", "smore", "least-change-lp"),
     ],
+    "RangeRouting-v0": [
+        *("ecmp", "raecke", "oblivious", "cope", "mcf", "smore", "past-range"),
+        *("tmp", "dote", "figret", "larri", "larri-tuned", "range-target"),
+    ],
 }
 MEASURED = ("CriticalFlow-Abilene-v0", "CriticalFlow-Geant-v0")
 WITH_SOLVER = ("top-k", "price-gain", "flexdate", "date", "date-or")  # on those, as `METHOD-solver`
@@ -29,6 +33,10 @@ _ONLY_ON = {
     "flexdate-paper": MEASURED[:1],
     "date": MEASURED,
     "date-or": MEASURED,
+    **dict.fromkeys(
+        ("past-range", "tmp", "dote", "figret", "larri", "larri-tuned", "range-target"),
+        ("RangeRouting-Abilene-v0", "RangeRouting-Brain-v0", "RangeRouting-Geant-v0"),
+    ),
 }
 _SHORTER = {"steps": 600, "actors": 8, "samples": 8}
 SETTINGS: dict[tuple[str, str], dict[str, Any]] = {

@@ -10,8 +10,10 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 import te_gym
+from te_gym.agents import storage
 from te_gym.agents.learner import TRAINED_ON, WEIGHTS, Agent
 
+from plots import sorted_ratios
 from published import MEASURED, RESULTS, ROOT, SETTINGS, UNSHIPPED, WITH_SOLVER, methods_on, runs_on
 from tables import with_tables
 
@@ -39,6 +41,9 @@ def keep(task: str, agent: Agent) -> None:
     for made, kept in copies.items():
         kept.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(run_folder(task, agent.name) / made, kept)
+        if made == WEIGHTS and kept.stat().st_size > 2**19:  # large ones ship in half precision
+            record, tensors = storage.read(kept, storage.Weights)
+            storage.write(kept, record, {name: tensors[name].half() for name in tensors})
 
 
 def score(task: str, method: str) -> None:
@@ -74,6 +79,7 @@ def main() -> None:
         for method in methods_on(task):
             if wanted(task, method):
                 score(task, method)
+    sorted_ratios()
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         page.write_text(with_tables(page.read_text()))
 

@@ -3,7 +3,7 @@
 import argparse
 from importlib import import_module
 
-PARTS = ("allocation", "critical-flow")
+PARTS = ("allocation", "critical-flow", "range-routing")
 
 
 def main() -> None:

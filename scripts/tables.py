@@ -21,7 +21,16 @@ CELLS: dict[str, Cell] = {
     "disturbance": lambda result: f"{result.mean['disturbance']:.2%}",
     "reward": lambda result: f"{result.mean['reward']:.3f}",
     "flows": lambda result: f"{result.mean['critical_flows']:.0f}",
+    "ratio": lambda result: f"{result.mean['mlu_ratio']:.3f}",
+    "worst ratio": lambda result: f"{result.max['worst_mlu_ratio']:.2f}",
+    "delay ratio": lambda result: f"{result.mean['delay_ratio']:.2f}",
+    "worst delay ratio": lambda result: f"{result.max['delay_ratio']:.2f}",
     "marks": lambda result: ", ".join(result.marks),
+}
+_HEADLINES = {
+    "Allocation-v0": (["shortest-path"], ["admm-even"], ["teal", "load-gnn"]),
+    "CriticalFlow-v0": (["oblivious"], ["price-gain"], ["flexdate"]),
+    "RangeRouting-v0": (["oblivious"], ["past-range"], ["larri", "larri-tuned"]),
 }
 
 
@@ -52,9 +61,11 @@ def by_method(environment: str, *cells: str) -> Rows:
     tasks = tasks_of(environment)
     rows = [["method", *(task.split("-")[1] + " (synthetic)" * _synthetic(task) for task in tasks)]]
     for method in METHODS[environment]:
-        found = next(filter(None, (result_of(task, method) for task in tasks)), None)
-        label = f"`{method}`" + " *" * bool(found and found.marks)
-        rows.append([label, *(_cell(task, method, *cells) for task in tasks)])
+        marked = [bool((result := result_of(task, method)) and result.marks) for task in tasks]
+        row = [
+            _cell(task, method, *cells) + r" \*" * m for task, m in zip(tasks, marked, strict=True)
+        ]
+        rows.append([f"`{method}`", *row])
     return rows
 
 
@@ -62,6 +73,17 @@ def one_task(task: str, *cells: str) -> Rows:
     methods = [m for m in METHODS[te_gym.load_task(task).environment] if result_of(task, m)]
     body = [[f"`{method}`", *(_cell(task, method, cell) for cell in cells)] for method in methods]
     return [["method", *cells], *body]
+
+
+def headline() -> Rows:
+    rows = [["task", "static", "a strong rule", "agents"]]
+    for environment, groups in _HEADLINES.items():
+        for task in (environment.replace("-", f"-{name}-") for name in ("Abilene", "Geant")):
+            cells = (
+                ", ".join(f"`{m}` {_cell(task, m, 'score')}" for m in group) for group in groups
+            )
+            rows.append([f"`{task}`", *cells])
+    return rows
 
 
 def solver(*cells: str) -> Rows:
@@ -74,7 +96,13 @@ def solver(*cells: str) -> Rows:
 
 def training(environment: str) -> Rows:
     refined = environment == "Allocation-v0"
-    scores = ["model alone", "after ADMM"] if refined else ["validation reward"]
+    scores = (
+        ["model alone", "after ADMM"]
+        if refined
+        else ["validation score"]
+        if environment == "RangeRouting-v0"
+        else ["validation reward"]
+    )
     rows = [["task", "agent", "steps", "seconds", *scores]]
     for task in tasks_of(environment):
         for agent in runs_on(task):
@@ -86,6 +114,8 @@ def training(environment: str) -> Rows:
             ]
             if refined and te_gym.load_task(task).options["objective"] == "mlu":
                 figures[1] = "-"
+            if not refined:
+                figures = ["-" if agent.name == "tmp" else figures[0]]  # `tmp` knows only its error
             spent = curve[-1]["step"], f"{float(curve[-1]['seconds']):.0f}"
             rows.append([f"`{task}`", f"`{agent.name}`", *spent, *figures])
     return rows
@@ -103,7 +133,8 @@ def settings(*names: str) -> Rows:
 
 
 TABLES: dict[str, Callable[..., Rows]] = {
-    table.__name__: table for table in (by_task, by_method, one_task, solver, training, settings)
+    table.__name__: table
+    for table in (headline, by_task, by_method, one_task, solver, training, settings)
 }
 
 

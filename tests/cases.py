@@ -18,7 +18,8 @@ needs_data = pytest.mark.skipif(not _mirror, reason="needs the public data: set 
 needs_folder = pytest.mark.skipif(not MIRROR, reason="needs TE_GYM_MIRROR to be a folder")
 
 TASKS = [
-    pytest.param(name, marks=[] if "Demo" in name else needs_data) for name in te_gym.task_names()
+    pytest.param(name, marks=[] if "Demo" in name or "Brain" in name else needs_data)
+    for name in te_gym.task_names()
 ]
 
 SMALL_TASK = """\
@@ -34,6 +35,15 @@ network: sndlib/polska
 traffic: {model: modulated-gravity, steps: 100, noise: 0.1}
 paths: raecke
 options: {max_flows: 10}
+"""
+
+RANGE_TASK = """\
+environment: RangeRouting-v0
+network: gabriel/10/2
+core: true
+traffic: {model: modulated-gravity, steps: 150, noise: 0.1, period: 40}
+paths: raecke
+options: {history: 4}
 """
 
 

@@ -18,6 +18,7 @@ MADE_FOR_YOU = {
     "PathSet",
     "Result",
     "Solution",
+    "Targets",
     "Task",
     "Traffic",
     "WorstCase",

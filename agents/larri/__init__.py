@@ -19,5 +19,5 @@ larri_tuned = replace(
     larri,
     name="larri-tuned",
     summary="LARRI, and then trained on the ratio of MLU itself.",
-    defaults={"steps": 8000, "imitation_steps": 1000},
+    defaults={"steps": 6000, "imitation_steps": 1000},
 )

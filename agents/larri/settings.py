@@ -18,8 +18,8 @@ class Settings(WindowSettings):
         None, ge=0, description="the steps after these minimise the ratio; none for no such steps"
     )
     drift: float = Field(0.3, ge=0, le=5, description="in those, sigma of a factor on each pair")
-    surge: float = Field(0.1, ge=0, le=1, description="the chance that one pair's future surges")
-    tail: float = Field(1.0, gt=0, description="the power of the ratio that is minimised")
+    surge: float = Field(0.2, ge=0, le=1, description="the chance that one pair's future surges")
+    tail: float = Field(3.0, gt=0, description="the power of the ratio that is minimised")
 
     @model_validator(mode="after")
     def _heads_fit(self) -> Self:

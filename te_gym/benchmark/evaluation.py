@@ -70,7 +70,7 @@ def evaluate(
             that takes a `Context` and returns a policy, which maps an observation to an action.
         seed: for the method; by default a run's own, or else 0.
         options: changes to the task's options, such as `{"tie_break": "solver"}`. The result
-            records them, and is marked.
+            records them, and is marked if they break the task's rules.
     """
     task = load_task(task)
     name, method, run = find_method(agent)

@@ -16,7 +16,7 @@ from te_gym.scenarios import Scenario
 
 
 class RangeRoutingEnv(SequentialEnv):
-    """Route traffic that has not been seen yet: the problem of LARRI.
+    """Route traffic that has not been seen yet: the problem of LARRI (Ye, Zhang, Guo and Chao).
 
     There are D pairs with up to K paths each, over E links. The agent sees the last `history`
     matrices, and its routing then holds for the next `horizon`. Those together are a window. The
@@ -51,7 +51,8 @@ class RangeRoutingEnv(SequentialEnv):
     | `"range"` | 1 over the worst ratio of MLU to least MLU, on any matrix in their range |
 
     The range runs from the least to the most of each demand, over those matrices and the last one
-    seen. Its least MLU is on the candidate paths, as in the paper's LP (5).
+    seen. Its least MLU is on the candidate paths, as in the paper's LP (5), and under the
+    observed capacities throughout.
 
     ## Info
 
@@ -70,6 +71,9 @@ class RangeRoutingEnv(SequentialEnv):
     | `optimum` | the bound on the least MLU that the score is held against |
     | `oracle_gap` | how far the true optimum may lie from that bound, as a share of it |
     | `range_ratio` | under `"range"` only, 1 over the reward |
+
+    Disturbance is measured from the old routing after local recovery. So a forced move does not
+    count, but a method's further answer to a failure does, even ECMP's reconvergence.
 
     The delay is `sum(load / (capacity - load))`, which is infinite at full load. So each matrix is
     first scaled to a least MLU of 0.25, and above 95% a link's term goes on along its tangent.

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from te_gym._arrays import Bools, Floats, Ints, amounts, floats
 from te_gym._compile import kernel
@@ -21,8 +22,10 @@ from te_gym.oracles.proof import EXACT, Bracket, rounded
 from te_gym.scenarios.scenario import Scenario, checked_scenario
 from te_gym.simulation import simulate
 from te_gym.simulation.inputs import checked_state
+from te_gym.simulation.kernels import max_utilisation
 
 MARGIN = 1e-8  # covers what `rounded` does to a range
+_FLOORS = (2e-9, 2e-11, 2e-13, 2e-15)  # of the highest price
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +74,8 @@ def worst_case(
     (link, demand), ratio = cuts[int(np.argmax(used))], float(max(used))
     if high is None or np.isinf(unit):
         demand = demand * checked_state(scenario, demand, capacity)[1].max()
+        if high is not None:
+            demand = demand / (demand[demand > 0] / np.asarray(high)[demand > 0]).max(initial=1.0)
     else:
         demand = demand / (demand[span.high > 0] / span.high[span.high > 0]).max() * unit
         demand = demand.clip(None if low is None else np.asarray(low), np.asarray(high))
@@ -110,7 +115,7 @@ class Adversary:
         self._slots = span.live.shape[1]
         crossing = paths.incidence().T.tocsr()
         usable = (span.live & (span.high > 0)[:, None]).ravel()
-        self.crossing = [  # for each link, the paths over it, as flat indices into (D, K)
+        self._crossing = [  # for each link, the paths over it, as flat indices into (D, K)
             rows[usable[rows]].astype(np.int64)
             for rows in np.split(crossing.indices, crossing.indptr[1:-1])
         ]
@@ -127,7 +132,7 @@ class Adversary:
         cuts: list[Cut] = []
         shares: dict[int, Any] = {
             link: np.bincount(paths // self._slots, flat[paths], len(splits))
-            for link, paths in enumerate(self.crossing)
+            for link, paths in enumerate(self._crossing)
             if flat[paths].any()
         }
         borrowed = next(iter(self._cheapest.values()), None)  # any prices prove some bound
@@ -138,19 +143,44 @@ class Adversary:
             )
             limit = np.inf if cheapest is None else _ratio_bound(span, weight, cheapest)
             if limit > (worst if enough is None else enough):
-                demand, self._cheapest[link] = self._solve(link, shares[link])
-                limit = _ratio_bound(span, weight, self._cheapest[link])
+                demand, limit = self._solve(link, shares[link])
                 cuts.append(Cut(link, demand))
                 worst = max(worst, float((weight * demand).sum()))
                 borrowed = self._cheapest[link] if borrowed is None else borrowed
             bound = max(bound, limit)
         return bound, cuts
 
-    def _solve(self, link: int, share: Floats) -> tuple[Floats, Floats]:
+    def rows(self, cuts: list[Cut]) -> "csr_array[np.float64]":
+        """For each cut, what the flat (D, K) splits add to its link's utilisation."""
+        paths = [self._crossing[cut.link] for cut in cuts]
+        shares = [
+            demand[over // self._slots] / self._span.capacity[link]
+            for (link, demand), over in zip(cuts, paths, strict=True)
+        ]
+        entries = np.concatenate([[], *shares]), np.concatenate([np.zeros(0, np.int64), *paths])
+        rows = csr_array(
+            (*entries, np.cumsum([0, *map(len, paths)])), (len(cuts), self._span.live.size)
+        )
+        rows.eliminate_zeros()
+        return rows
+
+    def _solve(self, link: int, share: Floats) -> tuple[Floats, float]:
+        """The link's worst matrix, and the bound on its ratio that the new prices prove."""
         if link not in self._programs:
-            pairs = np.union1d(self.crossing[link] // self._slots, np.flatnonzero(self._span.low))
+            pairs = np.union1d(self._crossing[link] // self._slots, np.flatnonzero(self._span.low))
             self._programs[link] = pairs, _program(self._trie, self._span, pairs)
-        return _worst_demand(self._trie, self._span, *self._programs[link], share)
+        span, (pairs, state) = self._span, self._programs[link]
+        demand, weight = _worst_demand(span, pairs, state, share), share / span.capacity[link]
+        # A price that is 0 only within the simplex's tolerance proves nothing, so all are raised a
+        # little. That loosens the bound where capacities differ widely, and less is then tried.
+        limit = np.inf
+        for floor in _FLOORS:
+            cheapest = _cheapest(self._trie, span, state.price, floor)
+            if (proven := _ratio_bound(span, weight, cheapest)) < limit:
+                limit, self._cheapest[link] = proven, cheapest
+            if limit <= (weight @ demand) * (1 + EXACT / 2):
+                break
+        return demand, limit
 
 
 @kernel
@@ -171,13 +201,8 @@ def _program(trie: Trie, span: Range, pairs: Ints) -> simplex.Simplex:
 
 
 @kernel
-def _worst_demand(
-    trie: Trie, span: Range, pairs: Ints, state: simplex.Simplex, share: Floats
-) -> tuple[Floats, Floats]:
-    """The demand, scaled by the MLU of its flows, and each pair's cheapest path under the prices.
-
-    The prices are scaled so that the capacity costs 1: `cheapest @ d` is then at most d's MLU.
-    """
+def _worst_demand(span: Range, pairs: Ints, state: simplex.Simplex, share: Floats) -> Floats:
+    """It is scaled by the MLU of its flows."""
     head, links = state.trie.head, len(span.capacity)
     cost = np.zeros(head.shape)
     for group, pair in enumerate(pairs):
@@ -193,24 +218,23 @@ def _worst_demand(
             while entry:
                 load[state.trie.link[entry]] += flow
                 entry = state.trie.rest[entry]
-    mlu = floor = supply = 0.0
-    for link in range(links):
-        floor = max(floor, 2e-9 * state.price[link], 2e-12)  # the simplex's tolerance
-        if span.capacity[link] > 0.0:
-            mlu = max(mlu, load[link] / span.capacity[link])
-    price, along = np.empty(links), np.empty(len(trie.link))
-    for link in range(links):
-        price[link] = max(state.price[link], 0.0) + floor
+    return demand / max_utilisation(load, span.capacity)
+
+
+@kernel
+def _cheapest(trie: Trie, span: Range, found: Floats, floor: float) -> Floats:
+    """Each pair's cheapest path when the capacity costs 1: `cheapest @ d` is at most d's MLU."""
+    price, supply = np.maximum(found, 0.0) + floor * max(found.max(), 1e-3), 0.0
+    for link in range(len(price)):
         supply += price[link] * span.capacity[link]
+    along, cheapest = np.empty(len(trie.link)), np.zeros(len(span.live))
     sum_along(trie, price, along)
-    cheapest = np.zeros(len(share))
-    for pair in range(len(share)):
-        demand[pair] /= mlu
+    for pair in range(len(cheapest)):
         for slot in range(span.live.shape[1]):
             paid = along[trie.head[pair, slot]] / supply
             if span.live[pair, slot] and (cheapest[pair] == 0.0 or paid < cheapest[pair]):
                 cheapest[pair] = paid
-    return demand, cheapest
+    return cheapest
 
 
 @kernel

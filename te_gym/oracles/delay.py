@@ -128,6 +128,8 @@ def _shift(paths: Ints, flow: Floats, best: Ints, load: Floats, capacity: Floats
             way[paths[slot][paths[slot] >= 0]] -= 1.0
             rise, bend = _derivatives(load, capacity, way, 0.0)
             move = flow[slot] if slot == home else min(max(-rise / bend, 0.0), flow[slot])
+            while 0.0 < move < flow[slot] and _derivatives(load, capacity, way, move)[0] < rise / 2:
+                move = min(2 * move, flow[slot])  # past the knee the delay is straight
             while slot != home and move and _derivatives(load, capacity, way, move)[0] > -rise / 2:
                 move /= 2
             load += move * way

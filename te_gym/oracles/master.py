@@ -5,7 +5,7 @@ from scipy.sparse import csc_array, csr_array, hstack, vstack
 
 from te_gym._arrays import Floats
 from te_gym.oracles import highs
-from te_gym.oracles.adversary import Adversary, Cut, Range
+from te_gym.oracles.adversary import Range
 
 _IDLE = 10  # solves for which a row may be slack before it is dropped
 _CHARGE = 1e-3  # the least cost that HiGHS is shown, well above its tolerance
@@ -17,8 +17,8 @@ class Master:
     Its columns are what each path gains on the anchor, what each loses, and the ratio.
     """
 
-    def __init__(self, adversary: Adversary, span: Range, anchor: Floats, gap: float) -> None:
-        self._adversary, self._span, self._anchor = adversary, span, anchor.ravel()
+    def __init__(self, span: Range, anchor: Floats, gap: float) -> None:
+        self._span, self._anchor = span, anchor.ravel()
         active = span.high > 0
         movable = (span.live & active[:, None]).ravel()
         self._gains, self._loses = np.flatnonzero(movable), np.flatnonzero(movable * self._anchor)
@@ -36,24 +36,21 @@ class Master:
         self._rows = csr_array((0, anchor.size))
         self._idle = np.zeros(0, np.int64)
 
-    def add(self, cuts: list[Cut], splits: Floats, ratio: float) -> bool:
-        """Take in the cuts that `splits` and `ratio` break. False if there are none."""
-        slots, flat, paths, shares = splits.shape[1], splits.ravel(), [], []
-        for link, demand in cuts:
-            over = self._adversary.crossing[link]
-            share = demand[over // slots] / self._span.capacity[link]
-            if (share * flat[over]).sum() > ratio * (1 + 1e-9):
-                paths.append(over[share > 0])
-                shares.append(share[share > 0])
-        if not paths:
+    def __len__(self) -> int:
+        return len(self._idle)
+
+    def add(self, cuts: "csr_array[np.float64]", splits: Floats, ratio: float) -> bool:
+        """Take in the rows of `cuts` that `splits` and `ratio` break. False if there are none."""
+        broken = np.flatnonzero(cuts @ splits.ravel() > ratio * (1 + 1e-9))
+        if not len(broken):
             return False
-        starts = np.cumsum([0, *map(len, paths)])
-        parts = np.concatenate(shares), np.concatenate(paths), starts
-        rows = csr_array(parts, (len(paths), flat.size))
-        in_columns = hstack([rows @ self._change, csr_array(np.full((len(paths), 1), -1.0))], "csr")
+        rows = cuts[broken]
+        in_columns = hstack(
+            [rows @ self._change, csr_array(np.full((len(broken), 1), -1.0))], "csr"
+        )
         self._lp.add_rows(csr_array(in_columns), 1.0 - rows @ self._anchor)
         self._rows = csr_array(vstack([self._rows, rows], "csr"))
-        self._idle = np.append(self._idle, np.zeros(len(paths), np.int64))
+        self._idle = np.append(self._idle, np.zeros(len(broken), np.int64))
         return True
 
     def solve(self) -> tuple[Floats, float, float]:

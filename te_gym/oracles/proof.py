@@ -76,10 +76,10 @@ def ordered(value: float, bound: float, *, minimise: bool) -> tuple[float, float
     return (value, value) if 0 < overshoot < 1e-12 * value else (value, bound)
 
 
-def rounded(ratios: Floats) -> Floats:
-    """To 30 bits. The last ones depend on the user's unit, and could tip a solver's choice."""
+def rounded(ratios: Floats, bits: int = 30) -> Floats:
+    """To so many bits. The last depend on the user's unit, and could tip a solver's choice."""
     fraction, exponent = np.frexp(ratios)
-    return np.asarray(np.ldexp(np.rint(fraction * 2**30) / 2**30, exponent))
+    return np.asarray(np.ldexp(np.rint(fraction * 2**bits) / 2**bits, exponent))
 
 
 def typical_demand(scenario: Scenario) -> Floats:

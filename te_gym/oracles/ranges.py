@@ -19,15 +19,17 @@ from te_gym.errors import SolverError
 from te_gym.network import PathSet
 from te_gym.oracles.adversary import MARGIN, Adversary, Cut, Range, checked_range
 from te_gym.oracles.envelope import Envelope
+from te_gym.oracles.levelling import Leveller
 from te_gym.oracles.master import Master, as_splits
 from te_gym.oracles.on_paths import Solution
-from te_gym.oracles.proof import EXACT, rounded
+from te_gym.oracles.proof import EXACT, Bracket, rounded
 from te_gym.oracles.rerouting import Rerouting, least_change
 from te_gym.scenarios import Scenario
 from te_gym.simulation.routings import play
 
 _LAYOUT = "ranges-v1"
 _ROUNDS = 5000
+_SMALL_MASTER = 100  # rows; it solves faster than short steps can help it
 
 
 def range_routing(
@@ -128,22 +130,23 @@ def _solve(paths: PathSet, span: Range, anchor: Floats, gap: float) -> Solution:
         problem = Rerouting(active, span.high, span.live, best, span.capacity, idle)
         best[active] = least_change(paths, problem)[0]
     adversary = Adversary(paths, span)
-    master = Master(adversary, span, anchor, gap)
+    master, leveller = Master(span, anchor, gap), Leveller(adversary, span)
     value, cuts = adversary.search(best, 1.0)
-    cuts = first or cuts
-    bound, ratio, splits = 1.0, 1.0, best
+    rows, bound, ratio, splits = adversary.rows(first or cuts), 1.0, 1.0, best
     for _ in range(_ROUNDS):
-        found = Solution(max(value, 1.0) * (1 + MARGIN), max(bound * (1 - MARGIN), 1.0), best)
-        if found.gap <= gap:
-            return found
-        if master.add(cuts, splits, ratio):
+        if master.add(rows, splits, ratio):
             splits, ratio, proven = master.solve()
             bound = max(bound, proven)
-            if bound * (1 - MARGIN) >= found.value * (1 - gap):
-                continue
+        floor = max(bound * (1 - MARGIN), 1.0)
+        if Bracket(max(value, 1.0) * (1 + MARGIN), floor).gap <= gap:
+            achieved = min(value, adversary.search(best, None)[0])  # `value` spared some links
+            return Solution(max(achieved, 1.0) * (1 + MARGIN), floor, best)
         # The master's own splits swing widely. A point between them and the best gives deeper cuts.
         trial = (splits + best) / 2
         reached, cuts = adversary.search(trial, ratio)
+        rows = adversary.rows(cuts)
         if reached < value:
             value, best = reached, trial
+        if len(master) > _SMALL_MASTER:
+            value, best, rows = leveller.improve(value, best, rows, bound, bound / (1 - gap))
     raise SolverError(f"the least ratio is only proven to lie in [{bound:.9g}, {value:.9g}]")

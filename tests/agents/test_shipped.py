@@ -59,3 +59,17 @@ def test_all_shipped_weights_open_and_act(task):
     for agent in runs_on(task):
         if agent.name not in UNSHIPPED:
             assert 0 < env.step(agent(context)(env.reset(seed=0)[0]))[-1]["score"] <= 1
+
+
+@needs_data
+def test_larri_meets_its_targets():
+    abilene, geant = "RangeRouting-Abilene-v0", "RangeRouting-Geant-v0"
+    larri, smore, oblivious = (
+        repeated(abilene, name, 1e-3) for name in ("larri", "smore", "oblivious")
+    )
+    assert larri.max["mlu_ratio"] <= 0.7 * smore.max["mlu_ratio"]
+    assert larri.mean["mlu_ratio"] < oblivious.mean["mlu_ratio"]
+    for task, mean, worst in [(abilene, 1.08, 1.65), (geant, 1.05, 1.33)]:
+        tuned = repeated(task, "larri-tuned")
+        assert tuned.mean["mlu_ratio"] <= mean
+        assert tuned.max["mlu_ratio"] <= worst

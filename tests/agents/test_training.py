@@ -10,7 +10,7 @@ from te_gym.benchmark.methods import installed_learner
 from te_gym.benchmark.runs import train
 from te_gym.errors import InputError, TEGymError
 
-from cases import CRITICAL_TASK, SMALL_TASK
+from cases import CRITICAL_TASK, RANGE_TASK, SMALL_TASK
 
 torch = pytest.importorskip("torch")
 
@@ -80,7 +80,7 @@ def test_the_kept_weights_are_the_best_on_validation(objective, tmp_path, monkey
 
 @pytest.mark.parametrize(
     ("agent", "text"),
-    [("teal", SMALL_TASK), ("flexdate", CRITICAL_TASK)],
+    [("teal", SMALL_TASK), ("flexdate", CRITICAL_TASK), ("larri", RANGE_TASK)],
     ids=lambda value: value.split()[0],
 )
 def test_an_interrupted_run_resumes_to_the_same_bits(agent, text, tmp_path, monkeypatch):

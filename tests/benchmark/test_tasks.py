@@ -28,7 +28,7 @@ def test_no_task_is_ever_withdrawn():
 
 
 # The papers' own settings, on which a random choice scores above 0.90. The manual says so.
-EASY = {"CriticalFlow-AbileneFailures-v0", "CriticalFlow-Sprintlink-v0", "CriticalFlow-Tiscali-v0"}
+EASY = {"CriticalFlow-AbileneFailures-v0", "CriticalFlow-Sprintlink-v0"}
 
 
 @pytest.mark.parametrize("name", TASKS)

@@ -11,7 +11,7 @@ from te_gym.errors import InputError
 
 from cases import random_scenario
 
-pytestmark = pytest.mark.parametrize("name", ["TEGym/CriticalFlow-v0"])
+pytestmark = pytest.mark.parametrize("name", ["TEGym/CriticalFlow-v0", "TEGym/RangeRouting-v0"])
 OPTIONS = {"scenario": random_scenario(1, steps=30), "split": "all", "episode_length": 3}
 
 
@@ -56,7 +56,7 @@ def test_one_bad_lane_moves_none_and_a_mask_resets_some(name):
     assert data_equivalence(step, other.step(actions), exact=True)
     seen = envs.reset(options={"reset_mask": np.array([True, False])})[0]
     assert all((seen[key][1] == step[0][key][1]).all() for key in seen)
-    assert (seen["previous_splits"][0] != step[0]["previous_splits"][0]).any()
+    assert any((seen[key][0] != step[0][key][0]).any() for key in seen)
 
 
 @pytest.mark.parametrize("agents", ["demand", "source"])
@@ -80,10 +80,12 @@ def test_agents_share_out_the_action_and_the_difference_is_a_replay(name, agents
         seen, rewards, _, _, infos = team.step(parts)
         assert list(rewards.values()) == pytest.approx(reward - without)
         assert team.state() in team.state_space
+        key = "history" if "history" in whole else "previous_splits"
+        per_pair = whole[key].T if key == "history" else whole[key]
         for agent, own in owns.items():
             assert infos[agent] == info
             assert seen[agent] in team.observation_space(agent)
-            assert (seen[agent]["previous_splits"] == whole["previous_splits"][own]).all()
+            assert (seen[agent][key] == per_pair[own]).all()
 
 
 def test_a_frame_shows_the_last_step(name):

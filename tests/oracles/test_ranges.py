@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 import te_gym
 from te_gym import oracles
 from te_gym.errors import InputError
-from te_gym.oracles import envelope
+from te_gym.oracles import envelope, ranges
 from te_gym.oracles.ranges import oblivious_splits
 from te_gym.simulation import simulate
 
@@ -30,9 +30,10 @@ def ratio_on(scenario, splits, demand, capacity):
     return mlu / twin.optimum(scenario, demand, "mlu", capacity)
 
 
-@pytest.mark.parametrize("gap", [1e-2, 0])
+@pytest.mark.parametrize(("gap", "small"), [(1e-2, 100), (0, 100), (1e-3, 0)])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_optimum_of_the_full_program_lies_in_the_bracket(seed, gap):
+def test_the_optimum_of_the_full_program_lies_in_the_bracket(seed, gap, small, monkeypatch):
+    monkeypatch.setattr(ranges, "_SMALL_MASTER", small)  # at 0 it levels from the start
     scenario, low, high, capacity = case(seed)
     found = oracles.range_routing(scenario, low, high, gap, capacity=capacity)
     exact = linprog(*twin.range_program(scenario, low, high, capacity)).fun
@@ -92,6 +93,27 @@ def test_too_large_a_program_starts_from_a_first_order_method(monkeypatch):
     assert rough.bound <= exact.value < rough.value <= 1.0102 * rough.bound
 
 
+@pytest.mark.parametrize("spread", [4e3, 1e5])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_ratios_are_proven_when_capacities_differ_widely(seed, spread):
+    plain, low, high, _ = case(seed)
+    links, random = plain.network, np.random.default_rng(seed)
+    capacity = random.choice([1, spread], links.num_links)
+    splits = twin.simulate(plain, high, plain.paths.mask * 1.0, "mlu", capacity).splits
+    worst = oracles.worst_case(plain, splits, low, high, capacity=capacity)
+    assert worst.bound == pytest.approx(twin.worst_ratio(plain, splits, low, high, capacity), 1e-5)
+    assert oracles.range_routing(plain, low, high, capacity=capacity).value <= worst.bound * 1.001
+
+
+def test_the_worst_matrix_keeps_to_the_bounds_that_are_finite():
+    scenario = te_gym.load_scenario("sndlib/polska")
+    high = np.r_[np.full(131, 1e-3), np.inf]
+    worst = oracles.worst_case(scenario, scenario.paths.mask, None, high)
+    assert (worst.demand <= high * (1 + 1e-12)).all()
+    ratio = ratio_on(scenario, scenario.paths.mask * 1.0, 1e3 * worst.demand, scenario.capacity(0))
+    assert ratio == pytest.approx(worst.value)
+
+
 def test_no_demand_has_a_ratio_of_one():
     assert oracles.range_routing(diamond(), [0], [0]).value == 1
     assert oracles.worst_case(diamond(), [[1, 0, 0]], [0], [0]).value == 1
@@ -136,10 +158,20 @@ def test_an_abilene_interval_agrees_with_the_full_program():
 
 
 @needs_data
-@pytest.mark.parametrize("name", ["Abilene", "Cernet", "Geant", "Sprintlink", "Tiscali"])
-def test_a_tasks_stored_oblivious_routing_is_optimal(name, monkeypatch):
-    scenario = te_gym.load_task(f"CriticalFlow-{name}-v0").scenario
-    monkeypatch.setattr(envelope, "_MOST_ROWS", 50_000)
-    bound = oracles.oblivious_routing(scenario, 0.02 if len(scenario.pairs) > 1000 else 1e-4).bound
-    ratio = oracles.worst_case(scenario, oblivious_splits(scenario)).value
-    assert bound <= ratio <= bound * (1.02 if len(scenario.pairs) > 1000 else 1.0002)
+@pytest.mark.parametrize(
+    ("name", "ratio"),
+    [
+        ("CriticalFlow-Abilene-v0", None),
+        ("CriticalFlow-Cernet-v0", None),
+        ("CriticalFlow-Geant-v0", None),
+        ("RangeRouting-Brain-v0", None),
+        ("CriticalFlow-Sprintlink-v0", 4.30321),
+        ("CriticalFlow-Tiscali-v0", 3.59549),
+        ("RangeRouting-Tiscali-v0", 3.59450),
+    ],
+)
+def test_a_tasks_stored_oblivious_routing_is_optimal(name, ratio):
+    """The larger optima take a third of a minute each, so they stand here as figures."""
+    scenario = te_gym.load_task(name).scenario
+    found = oracles.worst_case(scenario, oblivious_splits(scenario)).value
+    assert found == pytest.approx(ratio or oracles.oblivious_routing(scenario).bound, rel=1e-4)

@@ -77,3 +77,16 @@ def test_a_network_without_a_trace_gets_traffic_labelled_synthetic():
 def test_an_unknown_name_gets_a_hint(name, hint):
     with pytest.raises(InputError, match=f"unknown network .*{hint}"):
         load_scenario(name)
+
+
+def test_brains_core_has_the_size_in_larris_paper():
+    network = load_scenario("sndlib/brain", core=True).network
+    assert (network.num_nodes, network.num_links) == (9, 28)
+
+
+@needs_data
+def test_a_core_keeps_the_measured_traffic_among_its_nodes():
+    whole, core = load_scenario("abilene"), load_scenario("abilene", core=True)
+    kept = [whole.network.names.index(name) for name in core.network.names]
+    assert (core.network.num_nodes, core.network.num_links) == (11, 28)  # as in LARRI's paper
+    assert (core.traffic[9] == whole.traffic[9][kept][:, kept]).all()

@@ -122,3 +122,15 @@ def test_two_regimes_take_turns_and_keep_the_total():
     stable, dynamic = matrices.sum(axis=(1, 2)).reshape(-1, 2, 50).transpose(1, 0, 2)
     assert [stable.mean(), dynamic.mean()] == pytest.approx([10, 10], rel=0.05)
     assert stable.max() < 1.2 * 10 < 4 * 10 < dynamic.max()
+
+
+def test_bursts_last_some_steps_and_keep_the_total():
+    network = load_network("sndlib/polska")
+    calm, rough = (
+        np.asarray(traffic.bursty(network, 1440, total=10.0, rate=rate)) for rate in (0, 0.02)
+    )
+    assert rough.sum() / 1440 == pytest.approx(10, rel=0.03)
+    factor = rough[calm > 0].reshape(1440, -1) / calm[calm > 0].reshape(1440, -1)
+    bursting = factor > factor.min() * (1 + 1e-9)
+    assert bursting.mean() == pytest.approx(1 - np.exp(-0.02 * 5.5), rel=0.1)
+    assert bursting[1:][bursting[:-1]].mean() > 0.8
