@@ -12,7 +12,7 @@ larri = Agent(
     package=__name__,
     course=f"{__name__}.train",
     settings=Settings,
-    defaults={"patience": 5},
+    defaults={"patience": 5, "by_demand": 1.0},
 )
 
 larri_tuned = replace(

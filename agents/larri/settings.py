@@ -14,6 +14,9 @@ class Settings(WindowSettings):
     layers: int | None = Field(2, ge=1, le=64, description="of attention; none for the diameter")
     dropout: float = Field(0.1, ge=0, lt=1, description="after each layer, while it imitates")
     l2: float = Field(1e-5, ge=0, description="weight of the squared weights, while it imitates")
+    by_demand: float = Field(
+        0.0, ge=0, le=4, description="a pair counts in the imitation by this power of its demand"
+    )
     imitation_steps: int | None = Field(
         None, ge=0, description="the steps after these minimise the ratio; none for no such steps"
     )

@@ -52,15 +52,16 @@ class Course(WindowCourse[Settings]):
         return float(self.scores().mean()), -float(loss.mean())
 
     def _distance(self, batch: Batch, split: str) -> Tensor:
-        return imitation_loss(
-            self.forward(batch), self.simulator.tensor(self._targets[split][batch.rows])
-        )
+        weight = self.simulator.tensor(batch.future.mean(axis=1) ** self.settings.by_demand)
+        target = self.simulator.tensor(self._targets[split][batch.rows])
+        return imitation_loss(self.forward(batch), target, weight)
 
 
-def imitation_loss(splits: Tensor, target: Tensor) -> Tensor:
-    """(B,) the Kullback-Leibler divergence of each pair, plus the absolute error of each ratio."""
+def imitation_loss(splits: Tensor, target: Tensor, weight: Tensor) -> Tensor:
+    """(B,) over pairs, by (B, D) `weight`: the KL divergence, plus the mean absolute error."""
     divergence = torch.xlogy(target, target) - target * splits.clamp(min=1e-12).log()
-    return divergence.sum(-1).mean(-1) + (splits - target).abs().mean((1, 2))
+    each = divergence.sum(-1) + (splits - target).abs().mean(-1)
+    return ratio((each * weight).sum(-1), weight.sum(-1))
 
 
 def perturbed(batch: Batch, settings: Settings, random: np.random.Generator) -> Batch:

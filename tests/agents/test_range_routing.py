@@ -67,9 +67,12 @@ def test_training_stops_when_validation_does_and_stays_stopped(tmp_path):
 
 
 def test_the_imitation_loss_is_the_divergence_plus_the_absolute_error():
-    splits, target = torch.tensor([[[0.5, 0.5, 0]]]), torch.tensor([[[1.0, 0, 0]]])
-    assert imitation_loss(splits, target).item() == pytest.approx(math.log(2) + 1 / 3)
-    assert imitation_loss(target, target).item() == 0
+    splits, target = torch.tensor([[[[0.5, 0.5, 0], [0, 0, 1]]], [[[1, 0, 0], [0, 0, 1]]]])
+    weight = torch.tensor([[3.0, 1]])
+    assert imitation_loss(splits, target, weight).item() == pytest.approx(
+        0.75 * (math.log(2) + 1 / 3)
+    )
+    assert imitation_loss(target, target, weight).item() == 0
 
 
 def test_figrets_loss_equals_its_twin_under_failures_and_a_long_horizon(tmp_path):
