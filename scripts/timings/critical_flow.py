@@ -66,14 +66,14 @@ def main() -> None:
     ranks = np.random.default_rng(0).random((SOLVES * (ROUNDS + 1), 132)).argsort()
     actions = np.where(ranks < 40, 1.0, -1.0)  # 40 flows, drawn afresh at each step
     built = programs(scenario, actions)
-    for passes, name, target in [(1, "at hand", "at least 2x"), (0, "solved in the step", "none")]:
+    for passes, name in [(1, "at hand"), (0, "solved in the step")]:
         ours: list[float] = []
         theirs: list[float] = []
         with empty_cache():
             step, solve = race(steps(actions, ours, passes), solves(built, theirs))
         np.testing.assert_allclose(ours, theirs, rtol=1e-5)
         sides = ("linprog on equation 11", solve), ("a whole step", step)
-        report(f"Speed of a step with 40 flows, the score's optimum {name}", target, *sides)
+        report(f"Speed of a step with 40 flows, the score's optimum {name}", "at least 2x", *sides)
 
     tiscali = te_gym.load_task("CriticalFlow-Tiscali-v0").scenario
     began = time.perf_counter()

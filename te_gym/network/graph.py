@@ -9,8 +9,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from te_gym._arrays import Floats, Ints, amounts, floats, node_ids
+from te_gym._compile import kernel
 from te_gym._frozen import Frozen
 from te_gym.errors import InputError
+
+_FEW_NODES = 50  # on these, SciPy spends longer on its checks than on its search
 
 
 class Network(Frozen):
@@ -79,9 +82,24 @@ def checked_network(network: object) -> Network:
 
 def distances(network: Network, length: Floats) -> Floats:
     """(N, N) shortest distances when links have `length`. A link of infinite length is absent."""
+    if network.num_nodes <= _FEW_NODES:
+        return _floyd_warshall(network.src, network.dst, length, network.num_nodes)
     up = np.isfinite(length)
     shape = (network.num_nodes, network.num_nodes)
     return dijkstra(csr_array((length[up], (network.src[up], network.dst[up])), shape=shape))
+
+
+@kernel
+def _floyd_warshall(src: Ints, dst: Ints, length: Floats, nodes: int) -> Floats:
+    distance = np.full((nodes, nodes), np.inf)
+    for link in range(len(src)):
+        distance[src[link], dst[link]] = length[link]
+    for via in range(nodes):
+        distance[via, via] = 0.0
+        for a in range(nodes):
+            for b in range(nodes):
+                distance[a, b] = min(distance[a, b], distance[a, via] + distance[via, b])
+    return distance
 
 
 def core_of(network: Network) -> tuple[Network, Ints]:

@@ -15,6 +15,18 @@ FINGERPRINTS = {
     "Allocation-Geant-v0": "a02509ee7375516e",
     "Allocation-GeantFailures-v0": "d2a29b8eac4ab0b4",
     "Allocation-GeantMLU-v0": "7c0410f80f513941",
+    "CriticalFlow-Abilene-v0": "de5475ffc34bf03e",
+    "CriticalFlow-AbileneFailures-v0": "213c1f7e4f74d60b",
+    "CriticalFlow-AbileneTight-v0": "3135bf57213606c0",
+    "CriticalFlow-Cernet-v0": "c332f0cf60f930af",
+    "CriticalFlow-Geant-v0": "1703a3849a735b82",
+    "CriticalFlow-Sprintlink-v0": "5617f1bcb2eefb8d",
+    "CriticalFlow-Tiscali-v0": "2c21a264a465e6ed",
+    "RangeRouting-Abilene-v0": "addfba26c4a41b54",
+    "RangeRouting-Brain-v0": "040048d230a6b7b8",
+    "RangeRouting-Cernet-v0": "bfaeb34145b892fe",
+    "RangeRouting-Geant-v0": "3ac6d025fa6a3fac",
+    "RangeRouting-Tiscali-v0": "ac3d01df58d1b75c",
 }
 
 
