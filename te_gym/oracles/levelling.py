@@ -48,7 +48,7 @@ class Leveller:
             pool = vstack([pool, self._adversary.rows(cuts)], "csr")
             if reached < value:
                 value, best = reached, splits.copy()
-        binding = np.argsort(-(pool @ splits.ravel()), kind="stable")
+        binding = np.argsort(-np.asarray(pool @ splits.ravel()), kind="stable")
         self._pool = csr_array(pool[np.sort(binding[:_KEPT])])
         return value, best, csr_array(vstack([new, pool[binding[: len(span.capacity)]]], "csr"))
 

@@ -41,14 +41,14 @@ class Master:
 
     def add(self, cuts: "csr_array[np.float64]", splits: Floats, ratio: float) -> bool:
         """Take in the rows of `cuts` that `splits` and `ratio` break. False if there are none."""
-        broken = np.flatnonzero(cuts @ splits.ravel() > ratio * (1 + 1e-9))
+        broken = np.flatnonzero(np.asarray(cuts @ splits.ravel()) > ratio * (1 + 1e-9))
         if not len(broken):
             return False
         rows = cuts[broken]
         in_columns = hstack(
             [rows @ self._change, csr_array(np.full((len(broken), 1), -1.0))], "csr"
         )
-        self._lp.add_rows(csr_array(in_columns), 1.0 - rows @ self._anchor)
+        self._lp.add_rows(csr_array(in_columns), 1.0 - np.asarray(rows @ self._anchor))
         self._rows = csr_array(vstack([self._rows, rows], "csr"))
         self._idle = np.append(self._idle, np.zeros(len(broken), np.int64))
         return True
