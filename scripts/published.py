@@ -14,7 +14,7 @@ RESULTS = ROOT / "results"
 METHODS = {
     "Allocation-v0": [
         *("random", "even-split", "shortest-path", "admm", "admm-even"),
-        *("teal", "load-gnn", "lp-all"),
+        *("teavar", "lp-top", "pop", "teal", "load-gnn", "dual-ascent", "lp-all"),
     ],
     "CriticalFlow-v0": [
         *("ecmp", "oblivious", "random", "top-k", "top-k-critical", "price-gain"),
@@ -30,6 +30,7 @@ WITH_SOLVER = ("top-k", "price-gain", "flexdate", "date", "date-or")  # on those
 UNSHIPPED = ("flexdate-paper",)  # its weights are large, and are scored from the run
 
 _ONLY_ON = {
+    "teavar": ("Allocation-B4-v0",),
     "flexdate-paper": MEASURED[:1],
     "date": MEASURED,
     "date-or": MEASURED,

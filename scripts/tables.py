@@ -46,16 +46,6 @@ def with_tables(page: str) -> str:
     return re.sub(r"(<!-- table: ([^>]+) -->\n).*?(<!-- end -->)", made, page, flags=re.S)
 
 
-def by_task(environment: str, *cells: str) -> Rows:
-    """A row for each task and a column for each method."""
-    methods = METHODS[environment]
-    rows = [["task", *(f"`{method}`" for method in methods)]]
-    for task in tasks_of(environment):
-        label = f"`{task}`" + " (synthetic)" * _synthetic(task)
-        rows.append([label, *(_cell(task, method, *cells) for method in methods)])
-    return rows
-
-
 def by_method(environment: str, *cells: str) -> Rows:
     """A row for each method and a column for each task."""
     tasks = tasks_of(environment)
@@ -133,8 +123,7 @@ def settings(*names: str) -> Rows:
 
 
 TABLES: dict[str, Callable[..., Rows]] = {
-    table.__name__: table
-    for table in (headline, by_task, by_method, one_task, solver, training, settings)
+    table.__name__: table for table in (headline, by_method, one_task, solver, training, settings)
 }
 
 

@@ -5,13 +5,16 @@ to fork, which Gymnasium's async vectors do.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
+from typing import TypeVar
 
 import numba
 
 _THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 def in_parallel(job: Callable[[int, int], None], count: int, least: int) -> None:
@@ -25,6 +28,15 @@ def in_parallel(job: Callable[[int, int], None], count: int, least: int) -> None
         wait(others)
     for other in others:
         other.result()
+
+
+def in_order(job: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """`map`, on all cores. If its caller stops early, the items still waiting are dropped."""
+    pool = ThreadPoolExecutor(_THREADS, "te-gym")
+    try:
+        yield from pool.map(job, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @cache

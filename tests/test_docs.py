@@ -52,7 +52,8 @@ def test_the_task_file_example_loads(tmp_path):
 def test_links_lead_somewhere_and_tables_are_current(page):
     text = page.read_text()
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
-        headings = re.findall(r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.M)
+        linked = (page.parent / (target or page.name)).read_text(errors="replace")  # or a picture
+        headings = re.findall(r"^#+ (.*)", linked, re.M)
         assert not anchor or anchor in [line.lower().replace(" ", "-") for line in headings]
     assert tables.with_tables(text) == text
 

@@ -20,14 +20,9 @@ class Validation:
         steps = spread(scenario.steps("validation"), _MATRICES)
         self._demand = np.array([scenario.demand(step) for step in steps])
         self._capacity = np.array([scenario.capacity(step) for step in steps])
-        objective, penalty = context.options["objective"], context.options["penalty"]
+        states = zip(self._demand, self._capacity, strict=True)
         self._optimum = np.array(
-            [
-                oracles.optimum(
-                    scenario, demand, objective, capacity=capacity, penalty=penalty
-                ).bound
-                for demand, capacity in zip(self._demand, self._capacity, strict=True)
-            ]
+            [oracles.optimum(scenario, d, capacity=c, **context.options).bound for d, c in states]
         )
         self._unit = scenario.unit
 

@@ -11,6 +11,7 @@ from te_gym.simulation.objective import DEFAULT_PENALTY
 class AllocationOptions(Strict):
     objective: Literal["flow", "latency", "mlu"] = "flow"
     penalty: NonNegativeFloat = DEFAULT_PENALTY
+    gap: float = Field(0.0, ge=0, le=1)
 
 
 class CriticalFlowOptions(Strict):

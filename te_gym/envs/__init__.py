@@ -8,6 +8,7 @@ from te_gym.envs.critical_flow import (
     CriticalFlowParallelEnv,
     CriticalFlowVectorEnv,
 )
+from te_gym.envs.online import Online
 from te_gym.envs.range_routing import (
     RangeRoutingEnv,
     RangeRoutingParallelEnv,
@@ -23,6 +24,7 @@ __all__ = [
     "CriticalFlowEnv",
     "CriticalFlowParallelEnv",
     "CriticalFlowVectorEnv",
+    "Online",
     "ParallelADMM",
     "RangeRoutingEnv",
     "RangeRoutingParallelEnv",

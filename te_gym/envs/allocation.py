@@ -86,6 +86,7 @@ class AllocationEnv(gym.Env[Observation, Any]):
     | `split` | `"train"` | `"train"`, `"validation"`, `"test"` or `"all"` |
     | `objective` | `"flow"` | `"flow"`, `"latency"` or `"mlu"` |
     | `penalty` | `0.1` | the cost of stretch under `"latency"` |
+    | `gap` | `0` | the widest `oracle_gap` to accept; a large network needs about 0.005 |
     | `episode_length` | `1` | matrices in an episode; `None` for the whole split |
     | `render_mode` | `None` | `"rgb_array"` draws the last step's map, coloured by utilisation |
     """
@@ -99,11 +100,12 @@ class AllocationEnv(gym.Env[Observation, Any]):
         split: str = "train",
         objective: str = "flow",
         penalty: float = DEFAULT_PENALTY,
+        gap: float = 0.0,
         episode_length: int | None = 1,
         render_mode: str | None = None,
     ) -> None:
         self.render_mode = rendering.checked_mode(render_mode)
-        self._rules = AllocationRules(scenario, split, objective, penalty, episode_length)
+        self._rules = AllocationRules(scenario, split, objective, penalty, episode_length, gap)
         self.scenario = self._rules.scenario
         self.action_space = self._rules.action_space()
         self.observation_space = self._rules.observation_space()

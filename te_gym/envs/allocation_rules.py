@@ -8,7 +8,7 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
 from te_gym import oracles
-from te_gym._arrays import Floats, Ints, finite
+from te_gym._arrays import Floats, Ints, finite, number
 from te_gym._threads import in_parallel
 from te_gym.envs import scoring
 from te_gym.envs.episodes import Episodes, given_scenario
@@ -32,13 +32,15 @@ class AllocationRules:
         objective: str,
         penalty: float,
         episode_length: int | None,
+        gap: float,
     ) -> None:
         scenario = given_scenario(scenario)
         self.scenario, self.objective, self.penalty = scenario, objective, penalty
+        self._gap = number(gap, "gap", 1)
         self.model = build_model(scenario, objective, penalty)
         self.episodes = Episodes(scenario, split, episode_length)
         self.table = Table(scenario, self.episodes.steps, self._solve)
-        self._arguments = scenario, split, objective, penalty, episode_length
+        self._arguments = scenario, split, objective, penalty, episode_length, gap
 
     def __reduce__(self) -> tuple[Any, ...]:
         return AllocationRules, self._arguments
@@ -122,7 +124,12 @@ class AllocationRules:
 
     def _solve(self, demand: Floats, capacity: Floats) -> oracles.Solution:
         return oracles.optimum(
-            self.scenario, demand, self.objective, capacity=capacity, penalty=self.penalty
+            self.scenario,
+            demand,
+            self.objective,
+            self._gap,
+            capacity=capacity,
+            penalty=self.penalty,
         )
 
 

@@ -34,10 +34,11 @@ class AllocationVectorEnv(Lanes):
         split: str = "train",
         objective: str = "flow",
         penalty: float = DEFAULT_PENALTY,
+        gap: float = 0.0,
         episode_length: int | None = 1,
         render_mode: str | None = None,
     ) -> None:
-        self._rules = AllocationRules(scenario, split, objective, penalty, episode_length)
+        self._rules = AllocationRules(scenario, split, objective, penalty, episode_length, gap)
         super().__init__(self._rules, num_envs, render_mode)
         self._loads = np.zeros((self.num_envs, self.scenario.network.num_links))
         self._judged = np.zeros(self.num_envs, np.int64)  # the indices that `_loads` belong to

@@ -32,7 +32,7 @@ class ADMM(gym.ActionWrapper[Any, Any, Any], gym.utils.RecordConstructorArgs):
     ) -> None:
         gym.utils.RecordConstructorArgs.__init__(self, iterations=iterations, rho=rho)
         gym.ActionWrapper.__init__(self, env)
-        self._core = _core(self, env, AllocationEnv)
+        self._core = unwrapped(self, env, AllocationEnv)
         self._settings = checked_settings(self._core._rules.objective, iterations, rho)
 
     def action(self, action: ArrayLike) -> Floats:
@@ -49,7 +49,7 @@ class VectorADMM(VectorWrapper[Any, Any, Any]):
         rho: float = DEFAULT_RHO,
     ) -> None:
         super().__init__(env)
-        self._core = _core(self, env, AllocationVectorEnv)
+        self._core = unwrapped(self, env, AllocationVectorEnv)
         self._settings = checked_settings(self._core._rules.objective, iterations, rho)
 
     def step(self, actions: ArrayLike) -> Any:
@@ -69,7 +69,7 @@ class ParallelADMM(BaseParallelWrapper[str, Any, Any]):
         rho: float = DEFAULT_RHO,
     ) -> None:
         super().__init__(env)
-        self._core = _core(self, env, AllocationParallelEnv)
+        self._core = unwrapped(self, env, AllocationParallelEnv)
         self._refiner = ADMM(self._core._env, iterations, rho)
 
     def step(self, actions: Mapping[str, ArrayLike]) -> Any:
@@ -80,7 +80,7 @@ class ParallelADMM(BaseParallelWrapper[str, Any, Any]):
         return self.env.step(dict(actions))
 
 
-def _core(wrapper: object, env: Any, kind: type[Core]) -> Core:
+def unwrapped(wrapper: object, env: Any, kind: type[Core]) -> Core:
     core = env.unwrapped
     if not isinstance(core, kind):
         raise InputError(

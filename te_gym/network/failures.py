@@ -38,7 +38,7 @@ class Failures:
 
     def capacity(self, network: Network, step: int) -> Floats:
         """(E,) what is left of each link's capacity at `step`."""
-        fibre = _fibres(network)
+        fibre = fibres(network)
         fewest, most = self._range()
         count = int(fibre.max()) + 1
         if most > count:
@@ -56,7 +56,7 @@ class Failures:
         return fewest, whole(ends[1], "the most failed links", fewest)
 
 
-def _fibres(network: Network) -> Ints:
+def fibres(network: Network) -> Ints:
     """A number for each link, which it shares with its reverse."""
     low, high = np.minimum(network.src, network.dst), np.maximum(network.src, network.dst)
     return np.unique(low * network.num_nodes + high, return_inverse=True)[1]
@@ -64,7 +64,7 @@ def _fibres(network: Network) -> Ints:
 
 def _spare(network: Network, order: Ints, count: int) -> Ints:
     """The first `count` two-way links of `order` that can go together and cut no node off."""
-    fibre, up = _fibres(network), network.capacity > 0
+    fibre, up = fibres(network), network.capacity > 0
     shape = (network.num_nodes, network.num_nodes)
 
     def parts(up: Bools) -> int:

@@ -1,5 +1,7 @@
 """The candidate paths of every pair."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
@@ -21,9 +23,15 @@ class PathSet(Frozen):
     _network: Network
     _pairs: Ints
     _trie: Trie
+    _recipe: tuple[Any, ...] | None  # the call that maps these paths from the cache, if they are
 
-    def __init__(self, network: Network, pairs: Ints, trie: Trie) -> None:
-        self._set(mask=trie.head > 0, _network=network, _pairs=pairs, _trie=trie)
+    def __init__(
+        self, network: Network, pairs: Ints, trie: Trie, recipe: tuple[Any, ...] | None
+    ) -> None:
+        self._set(mask=trie.head > 0, _network=network, _pairs=pairs, _trie=trie, _recipe=recipe)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._recipe or (PathSet, (self._network, self._pairs, self._trie, None))
 
     def links(self, pair: int | tuple[int, int], slot: int) -> list[int]:
         """The links of one path. `pair` is a row of `Scenario.pairs`, or `(src, dst)`."""

@@ -1,12 +1,15 @@
 """From a choice of paths to a `PathSet`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
 
 from te_gym._arrays import Ints, whole
 from te_gym._progress import progress_bar
+from te_gym._storage import digest
+from te_gym._threads import in_order
 from te_gym.errors import InputError, unknown
 from te_gym.network.disjoint import disjoint_routes
 from te_gym.network.graph import Network
@@ -14,37 +17,53 @@ from te_gym.network.paths import PathSet
 from te_gym.network.raecke import Walk, raecke_distribution
 from te_gym.network.search import search_graph
 from te_gym.network.shortest import shortest_routes
-from te_gym.network.trie import Routes, build_trie
+from te_gym.network.stored_trie import cached_trie
+from te_gym.network.trie import Branch, Routes, Trie, build_trie, merged
 
 GivenPaths = Mapping[tuple[int, int], Sequence[Sequence[int]]]
 SEARCHES = {"shortest": shortest_routes, "disjoint": disjoint_routes}
-_MANY_PAIRS = 20_000  # enough to wait for
+_MANY_PAIRS = 20_000  # enough to wait for, and to keep on disk
 
 
 def find_paths(
     network: Network, pairs: Ints, paths: str | GivenPaths, k: int, seed: int = 0
 ) -> PathSet:
+    recipe = None
     if isinstance(paths, Mapping) or (isinstance(paths, str) and paths == "raecke"):
         listed = paths if isinstance(paths, Mapping) else _raecke_paths(network, pairs, k, seed)
         given = _as_links(network, pairs, listed)
         k = max(map(len, given)) if listed is paths else k
-        routes = (_given_routes(given, rows, k) for rows in _by_destination(pairs))
-    elif isinstance(paths, str) and paths in SEARCHES:
-        search, graph, k = SEARCHES[paths], search_graph(network), whole(k, "k", 1)
-        routes = (
-            Routes(rows, *search(graph, pairs[rows, 0], int(pairs[rows[0], 1]), k))
-            for rows in _by_destination(pairs)
-        )
-    else:
+        branches = (merged(_given_routes(given, rows, k)) for rows in _by_destination(pairs))
+        trie = build_trie(branches, len(pairs), k)
+    elif not isinstance(paths, str) or paths not in SEARCHES:
         raise unknown("kind of paths", paths, [*SEARCHES, "raecke"])
-    with progress_bar() as bar:
-        count = len(np.unique(pairs[:, 1]))
-        shown = len(pairs) > _MANY_PAIRS
-        watched = bar.track(routes, count, description="Finding paths") if shown else routes
-        trie = build_trie(watched, len(pairs), k)
+    elif len(pairs) <= _MANY_PAIRS:
+        trie = _search(network, pairs, paths, whole(k, "k", 1))
+    else:
+        k = whole(k, "k", 1)
+        key = digest(f"{paths} {k}", network.src, network.dst, network.weight, pairs)
+        trie = cached_trie(key, (len(pairs), k), partial(_search, network, pairs, paths, k))
+        recipe = find_paths, (network, pairs, paths, k)
     if not trie.head.any():
         raise InputError("no pair has a path")
-    return PathSet(network, pairs, trie)
+    return PathSet(network, pairs, trie, recipe)
+
+
+def _search(network: Network, pairs: Ints, kind: str, k: int) -> Trie:
+    graph, destinations = search_graph(network), list(_by_destination(pairs))
+
+    def branch(rows: Ints) -> Branch:
+        return merged(
+            Routes(rows, *SEARCHES[kind](graph, pairs[rows, 0], int(pairs[rows[0], 1]), k))
+        )
+
+    if len(pairs) <= _MANY_PAIRS:
+        return build_trie(map(branch, destinations), len(pairs), k)
+    with progress_bar() as bar:
+        branches = bar.track(
+            in_order(branch, destinations), len(destinations), description="Finding paths"
+        )
+        return build_trie(branches, len(pairs), k)
 
 
 def _raecke_paths(network: Network, pairs: Ints, k: int, seed: int) -> GivenPaths:

@@ -1,4 +1,9 @@
-"""The k shortest simple paths: Yen's algorithm, with spur searches put off until they matter.
+"""The k shortest simple paths from every node to one target, in one sweep outward from it.
+
+A simple path is a link, and then a simple path that avoids the link's tail. So each node lists its
+paths in order, by merging its neighbours' lists, much as Dijkstra's algorithm merges distances. A
+list is cut off after a few entries. The cut travels on as a mark, beyond which no neighbour can
+trust its own order; the rare node that meets one before it has k paths turns to Yen's algorithm.
 
 Paths of equal length are ranked by their node sequence. The answer is therefore unique, and any
 other exact algorithm must give the same paths.
@@ -10,110 +15,76 @@ import numpy as np
 
 from te_gym._arrays import Bools, Ints
 from te_gym._compile import kernel
-from te_gym.network.search import FAR, Graph, distances_to, joined, length_of, take_best
+from te_gym.network.search import Graph, distances_to
+from te_gym.network.yen import yen
+
+Suffix = tuple[int, int, int, int]  # its first link, the suffix after that, its length and hops
+Offer = tuple[int, int, int, int]  # a length, the node that offers, its path's rank, the link to it
 
 
 @kernel
 def shortest_routes(graph: Graph, sources: Ints, target: int, k: int) -> tuple[Ints, Ints]:
     """The `hops` and `links` of `Routes`, from each of `sources` to `target`."""
-    remaining = distances_to(graph, target)
+    suffixes, listed = _sweep(graph, target, k)
     hops = np.zeros((len(sources), k), np.int64)
-    paths = [np.empty(0, np.int64)]
     for row, source in enumerate(sources):
-        if remaining[source] < FAR:
-            for slot, path in enumerate(_yen(graph, remaining, source, target, k)):
-                hops[row, slot] = len(path)
-                paths.append(path)
-    return hops, joined(paths, hops)
+        for slot in range(k):
+            hops[row, slot] = suffixes[listed[source, slot]][3]
+    links, end = np.empty(hops.sum(), np.int64), 0
+    for source in sources:
+        for entry in listed[source, :k]:
+            while entry:
+                links[end], entry, end = suffixes[entry][0], suffixes[entry][1], end + 1
+    return hops, links
 
 
 @kernel
-def _yen(graph: Graph, remaining: Ints, source: int, target: int, k: int) -> list[Ints]:
-    closed = np.zeros(len(graph.src), np.bool_)
-    first = _spur(graph, remaining, closed, source, target)
-    found, fork = [first], 0
-    # Each branch stands for the paths that follow found[parent] for `hop` hops and then leave it.
-    # It waits under a lower bound on their length; once searched, its best path is a candidate.
-    branches = [(0, 0, 0) for _ in range(0)]
-    candidates, lengths, forks = [first], [FAR], [0]
-    while len(found) < k:
-        so_far = 0
-        for hop, taken in enumerate(found[-1]):
-            if hop >= fork:
-                bound = _detour_bound(graph, remaining, found[-1], hop)
-                if bound < FAR:
-                    heapq.heappush(branches, (so_far + bound, len(found) - 1, hop))
-            so_far += graph.length[taken]
-        while branches and branches[0][0] <= min(lengths):
-            _, parent, hop = heapq.heappop(branches)
-            root = found[parent][:hop]
-            _close(graph, closed, found, root)
-            spur = _spur(graph, remaining, closed, graph.src[found[parent][hop]], target)
-            if len(spur):
-                candidates.append(np.concatenate((root, spur)))
-                lengths.append(length_of(graph, candidates[-1]))
-                forks.append(hop)
-        if min(lengths) == FAR:
-            break
-        best = take_best(graph, candidates, lengths)
-        found.append(candidates[best])
-        fork = forks[best]
-    return found
-
-
-@kernel
-def _detour_bound(graph: Graph, remaining: Ints, path: Ints, hop: int) -> int:
-    """No way to the target that leaves `path` at `hop` is shorter than this."""
-    node = graph.src[path[hop]]
-    previous = graph.src[path[hop - 1]] if hop else -1
-    bound = FAR
-    for link in graph.out_links[graph.out_start[node] : graph.out_start[node + 1]]:
-        if link != path[hop] and graph.dst[link] != previous:
-            bound = min(bound, graph.length[link] + remaining[graph.dst[link]])
-    return bound
-
-
-@kernel
-def _close(graph: Graph, closed: Bools, found: list[Ints], root: Ints) -> None:
-    """Close the links that lead back into `root`, or continue it as a found path does."""
-    closed[:] = False
-    for link in root:
+def _sweep(graph: Graph, target: int, k: int) -> tuple[list[Suffix], Ints]:
+    """All suffixes, the empty one first, and each node's in order. Rank `most` is a mark."""
+    remaining, most = distances_to(graph, target), k + k // 2 + 1
+    listed, count = np.zeros((len(remaining), most), np.int64), np.zeros(len(remaining), np.int64)
+    closed = np.zeros(len(remaining), np.bool_)
+    suffixes, queue = [(0, 0, 0, 0)], [(0, 0, 0, 0)][:0]
+    closed[target] = True
+    _offer(graph, queue, closed, 0, target, 0)
+    while queue:
+        length, after, rank, link = heapq.heappop(queue)
         node = graph.src[link]
-        for entering in graph.in_links[graph.in_start[node] : graph.in_start[node + 1]]:
-            closed[entering] = True
-    for path in found:
-        if len(path) > len(root) and np.array_equal(path[: len(root)], root):
-            closed[path[len(root)]] = True
+        if closed[node]:
+            continue
+        if rank < most:
+            rest = entry = listed[after, rank]
+            while suffixes[entry][2] >= remaining[node] and graph.src[suffixes[entry][0]] != node:
+                entry = suffixes[entry][1]
+            if suffixes[entry][2] >= remaining[node]:  # it comes back through this node
+                continue
+            if count[node] < most:
+                listed[node, count[node]] = len(suffixes)
+                suffixes.append((link, rest, length, suffixes[rest][3] + 1))
+                _offer(graph, queue, closed, length, node, count[node])
+                count[node] += 1
+                continue
+        closed[node] = True
+        if count[node] < k:
+            for path in yen(graph, remaining, node, target, k)[count[node] :]:
+                rest = length = 0
+                for hops, taken in enumerate(path[::-1]):
+                    length += graph.length[taken]
+                    suffixes.append((taken, rest, length, hops + 1))
+                    rest = len(suffixes) - 1
+                listed[node, count[node]] = rest
+                _offer(graph, queue, closed, length, node, count[node])
+                count[node] += 1
+        if count[node] >= k:  # or else it has no more paths, and its list is whole
+            _offer(graph, queue, closed, length, node, most)
+    return suffixes, listed
 
 
 @kernel
-def _spur(graph: Graph, remaining: Ints, closed: Bools, source: int, target: int) -> Ints:
-    """The first-ranked path over open links, or an empty one. A*, guided by `remaining`."""
-    reached = np.full(len(remaining), FAR)
-    reached[source] = 0
-    queue = [(remaining[source], source)]
-    while queue and queue[0][0] <= reached[target]:  # on through ties, to see all shortest paths
-        estimate, node = heapq.heappop(queue)
-        if estimate > reached[node] + remaining[node]:
-            continue
-        for link in graph.out_links[graph.out_start[node] : graph.out_start[node + 1]]:
-            after, through = graph.dst[link], reached[node] + graph.length[link]
-            if not closed[link] and through < reached[after] and remaining[after] < FAR:
-                reached[after] = through
-                heapq.heappush(queue, (through + remaining[after], after))
-    if reached[target] == FAR:
-        return np.empty(0, np.int64)
-
-    # Walk the links that lie on shortest paths, lowest node first, and back out of dead ends.
-    path = np.empty(len(remaining), np.int64)
-    node, hops = source, 0
-    while node != target:
-        for link in graph.out_links[graph.out_start[node] : graph.out_start[node + 1]]:
-            if not closed[link] and reached[node] + graph.length[link] == reached[graph.dst[link]]:
-                path[hops], hops, node = link, hops + 1, graph.dst[link]
-                break
-        else:
-            reached[node] = FAR
-            hops -= 1
-            node = graph.src[path[hops]]
-    return path[:hops].copy()
+def _offer(
+    graph: Graph, queue: list[Offer], closed: Bools, length: int, node: int, rank: int
+) -> None:
+    for i in range(graph.in_start[node], graph.in_start[node + 1]):
+        link = graph.in_links[i]
+        if not closed[graph.src[link]]:
+            heapq.heappush(queue, (length + graph.length[link], node, rank, link))

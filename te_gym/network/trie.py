@@ -31,20 +31,32 @@ class Routes(NamedTuple):
     links: Ints  # the paths' links, end to end, in the order of `hops`
 
 
-def build_trie(destinations: Iterable[Routes], pairs: int, k: int) -> Trie:
-    """Merge one destination at a time, so that all hops are never in memory together."""
+class Branch(NamedTuple):
+    """One destination's part of a trie, numbered from 0, and its pairs' rows among all pairs."""
+
+    pairs: Ints
+    trie: Trie
+
+
+def merged(routes: Routes) -> Branch:
+    link, rest, depth, heads = _merge(routes.hops, routes.links)
+    # Ordered by depth, neighbouring entries never wait for each other in a pass.
+    order = np.argsort(depth, kind="stable")
+    place = np.argsort(order).astype(np.uint32)
+    return Branch(
+        routes.pairs, Trie(link[order].astype(np.uint32), place[rest[order]], place[heads])
+    )
+
+
+def build_trie(branches: Iterable[Branch], pairs: int, k: int) -> Trie:
+    """Merged one destination at a time, all hops are never in memory together."""
     head = np.zeros((pairs, k), np.uint32)
-    links, rests, size = [np.zeros(1, np.uint32)], [np.zeros(1, np.uint32)], 1
-    for routes in destinations:
-        link, rest, depth, heads = _merge(routes.hops, routes.links)
-        # Ordered by depth, neighbouring entries never wait for each other in a pass.
-        order = np.argsort(depth, kind="stable")[1:]
-        place = np.zeros(len(link), np.uint32)
-        place[order] = size + np.arange(len(order))
-        head[routes.pairs] = place[heads]
-        rests.append(place[rest[order]])
-        links.append(link[order].astype(np.uint32))
-        size += len(order)
+    links, rests, before = [np.zeros(1, np.uint32)], [np.zeros(1, np.uint32)], np.uint32(0)
+    for rows, (link, rest, heads) in branches:
+        head[rows] = heads + before * (heads > 0)
+        rests.append((rest + before * (rest > 0))[1:])
+        links.append(link[1:])
+        before += np.uint32(len(link) - 1)
     return Trie(np.concatenate(links), np.concatenate(rests), head)
 
 
@@ -87,7 +99,7 @@ def restrict(trie: Trie, head: Indices) -> Trie:
     renamed = np.empty(head.shape, np.uint32)
     for n in range(head.size):
         renamed.flat[n] = place[head.flat[n]]
-    return Trie(link[:size], rest[:size], renamed)
+    return Trie(link[:size].copy(), rest[:size].copy(), renamed)
 
 
 @kernel

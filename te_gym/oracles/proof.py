@@ -61,13 +61,17 @@ def prove(
     if not proven:
         solution = certify(found := find(False))
     if not solution.gap <= max(gap, EXACT):
-        raise SolverError(
-            f"the optimum is only proven to lie between {solution.value:.9g} and "
-            f"{solution.bound:.9g}; demands or capacities may span too many magnitudes"
-        )
+        raise unproven(solution)
     if key:
         cache.store(key, found)
     return solution
+
+
+def unproven(found: Bracket) -> SolverError:
+    return SolverError(
+        f"the optimum is only proven to lie between {found.value:.9g} and {found.bound:.9g}; "
+        "demands or capacities may span too many magnitudes"
+    )
 
 
 def ordered(value: float, bound: float, *, minimise: bool) -> tuple[float, float]:

@@ -57,7 +57,7 @@ def test_eval_prints_and_saves_one_json_object(te, small_task, tmp_path):
     printed = json.loads(
         te("eval", small_task, "--agent", "chatty:method", "--json", "--out", "a/b.json")
     )
-    assert printed == te_gym.Result.load(tmp_path / "a/b.json").model_dump()
+    assert printed == te_gym.Result.load(tmp_path / "a/b.json").model_dump(mode="json")
     assert printed["mean"] == pytest.approx(te_gym.evaluate(small_task, "even-split").mean)
     names = {"reward", "score", "optimum", "oracle_gap", "mlu", "satisfied", "lost"}
     assert set(printed["mean"]) == set(printed["min"]) == set(printed["max"]) == names
@@ -65,7 +65,9 @@ def test_eval_prints_and_saves_one_json_object(te, small_task, tmp_path):
 
 def test_a_task_name_is_shown_as_text(te, small_task):
     odd = small_task.rename(small_task.with_name("[red]a.yaml"))
-    assert "on [red]a.yaml: 12 synthetic matrices" in te("eval", odd, "--agent", "random")
+    assert "on [red]a.yaml: 12 steps on the synthetic test split" in te(
+        "eval", odd, "--agent", "random"
+    )
 
 
 @pytest.mark.parametrize("out", [(), ("--out", "load-gnn")])

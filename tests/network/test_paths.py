@@ -1,3 +1,4 @@
+import pickle
 from itertools import islice, pairwise
 
 import networkx as nx
@@ -6,6 +7,9 @@ import pytest
 
 from te_gym import Network, Scenario, load_network
 from te_gym.errors import InputError
+from te_gym.network import routing
+from te_gym.network.search import distances_to, search_graph
+from te_gym.network.yen import yen
 
 import twin
 from cases import SEEDS, random_network, random_scenario
@@ -122,3 +126,38 @@ def test_given_paths_keep_their_order():
 def test_bad_paths_name_their_cause(paths, cause):
     with pytest.raises(InputError, match=cause):
         scenario_on(TRIANGLE, paths)
+
+
+@pytest.mark.parametrize("name", ["topozoo/TataNld", "topozoo/Forthnet", "sndlib/germany50"])
+@pytest.mark.parametrize("k", [1, 4, 9])
+def test_the_sweep_equals_yens_algorithm_on_chains_trees_and_meshes(name, k):
+    network = load_network(name)
+    pairs = [(src, dst) for dst in (0, 17) for src in range(network.num_nodes) if src != dst]
+    scenario, graph = scenario_on(network, k=k, pairs=pairs), search_graph(network)
+    for (src, dst), paths in zip(pairs, twin.paths_of(scenario), strict=True):
+        assert paths == [
+            path.tolist() for path in yen(graph, distances_to(graph, dst), src, dst, k)
+        ]
+
+
+@pytest.mark.parametrize("kind", ["shortest", "disjoint"])
+def test_many_paths_are_mapped_from_the_cache_and_pickle_as_a_reference(
+    kind, cold_cache, monkeypatch
+):
+    network = load_network("sndlib/nobel-eu")
+    plain = scenario_on(network, kind)
+    monkeypatch.setattr(routing, "_MANY_PAIRS", 0)
+    large = scenario_on(network, kind)
+    assert len(pickle.dumps(large.paths)) < len(pickle.dumps(plain.paths)) / 2
+    with monkeypatch.context() as patch:
+        patch.setattr(routing, "_search", lambda *_: pytest.fail("searched again"))
+        copy = pickle.loads(pickle.dumps(large))
+    assert twin.paths_of(copy) == twin.paths_of(large) == twin.paths_of(plain)
+
+    (entry,) = (cold_cache / "paths-v1").iterdir()
+    whole = entry.read_bytes()
+    for damaged in (b"", whole[:-3], whole[:-400], whole[:40] + b"\xff" * 4 + whole[44:]):
+        entry.unlink()
+        entry.write_bytes(damaged)
+        assert twin.paths_of(scenario_on(network, kind)) == twin.paths_of(plain)
+        assert entry.read_bytes() == whole

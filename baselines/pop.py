@@ -1,0 +1,61 @@
+"""POP (Narayanan et al., SOSP 2021): many small programs, each with a share of every link."""
+
+import heapq
+
+import numpy as np
+
+from te_gym import Context
+from te_gym._arrays import Floats, Ints
+from te_gym._threads import in_order
+from te_gym.benchmark.methods import Policy, works_in
+from te_gym.oracles.path_program import solve_part
+from te_gym.simulation.objective import build_model
+
+PARTS = 16
+SPLITTING = 0.75  # halvings for each demand: the authors' setting for skewed traffic
+
+
+@works_in("Allocation-v0")
+def pop(context: Context) -> Policy:
+    """Sixteen linear programs, each on a random share of the demands and of the capacity."""
+    paths, random = context.scenario.paths, np.random.default_rng(context.seed)
+    model = build_model(context.scenario, context.options["objective"], context.options["penalty"])
+
+    def policy(observation: dict[str, np.ndarray]) -> Floats:
+        demand, capacity = (observation[key].astype(float) for key in ("demand", "capacity"))
+        owner, share = halved(demand, SPLITTING)
+        part = dealt(owner, PARTS, random)
+
+        def solve(own: int) -> tuple[Ints, Floats]:
+            held = np.bincount(owner[part == own], share[part == own], len(demand))
+            rows = np.flatnonzero(held)
+            found = solve_part(paths, model, rows, (demand * held)[rows], capacity / PARTS)
+            return rows, found * held[rows, None]
+
+        splits = np.zeros(paths.mask.shape)
+        for rows, found in in_order(solve, range(PARTS)):
+            splits[rows] += found
+        return splits
+
+    return policy
+
+
+def halved(demand: Floats, splitting: float) -> tuple[Ints, Floats]:
+    """Client splitting: the largest piece is halved, again and again. Each one's pair and share."""
+    pieces = [(-size, pair) for pair, size in enumerate(demand.tolist()) if size]
+    heapq.heapify(pieces)
+    for _ in range(round(splitting * len(pieces))):
+        half = pieces[0][0] / 2, pieces[0][1]
+        heapq.heapreplace(pieces, half)
+        heapq.heappush(pieces, half)
+    pieces.sort(key=lambda piece: piece[1])
+    owner = np.array([pair for _, pair in pieces], np.int64)
+    return owner, -np.array([size for size, _ in pieces]) / demand[owner]
+
+
+def dealt(owner: Ints, parts: int, random: np.random.Generator) -> Ints:
+    """A pair's pieces, which lie together, go along fresh random orders of the parts."""
+    place = (np.arange(len(owner)) - np.searchsorted(owner, owner)) % parts
+    deal = np.cumsum(place == 0) - 1
+    orders = np.tile(np.arange(parts, dtype=np.min_scalar_type(parts)), (np.sum(place == 0), 1))
+    return np.asarray(random.permuted(orders, axis=1)[deal, place], np.int64)
