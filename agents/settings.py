@@ -12,3 +12,8 @@ class RunSettings(Strict):
     def is_over(self, scores: list[float]) -> bool:
         """Whether to stop early, given the validations so far."""
         return False
+
+
+def require_even_heads(width: int, heads: int) -> None:
+    if width % heads:
+        raise ValueError(f"width {width} is not a multiple of {heads} heads")

@@ -97,6 +97,11 @@ def cosine(step: int, steps: int) -> float:
     return min(step / _WARM_UP, 1) * (0.51 + 0.49 * math.cos(math.pi * ((step - 1) / steps)))
 
 
+def geometric(start: float, end: float, step: int, steps: int) -> float:
+    way = (step - 1) / steps
+    return float(start ** (1 - way) * end**way)
+
+
 def descend(model: nn.Module, optimiser: torch.optim.Optimizer, loss: Tensor, rate: float) -> None:
     optimiser.param_groups[0]["lr"] = rate
     optimiser.zero_grad()

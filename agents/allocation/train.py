@@ -8,7 +8,7 @@ from te_gym import Context, Scenario
 from te_gym.benchmark.methods import Policy
 
 from ..batched import BatchedSimulator
-from ..training import cosine, descend
+from ..training import cosine, descend, geometric
 from .coma import coma_loss, saturation, split_entropy
 from .policy import decide, simulator_for
 from .settings import Settings
@@ -47,10 +47,9 @@ def update(
     capacity = np.array([scenario.capacity(t) for t in chosen])
     state = simulator.state(demand / scenario.unit, capacity / scenario.unit)
 
-    way = (step - 1) / settings.steps
-    std = settings.std_start ** (1 - way) * settings.std_end**way
-    bonus = settings.entropy_start ** (1 - way) * settings.entropy_end**way
-    barrier = settings.barrier * (1 - way) ** 2
+    std = geometric(settings.std_start, settings.std_end, step, settings.steps)
+    bonus = geometric(settings.entropy_start, settings.entropy_end, step, settings.steps)
+    barrier = settings.barrier * (1 - (step - 1) / settings.steps) ** 2
 
     mean = model(simulator, state)
     noise = simulator.tensor(random.standard_normal((*mean.shape, settings.samples), np.float32))

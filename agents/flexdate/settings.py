@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..settings import RunSettings
+from ..settings import RunSettings, require_even_heads
 
 
 class Settings(RunSettings):
@@ -38,8 +38,7 @@ class Settings(RunSettings):
 
     @model_validator(mode="after")
     def _heads_fit(self) -> Self:
-        if self.width % self.heads:
-            raise ValueError(f"width {self.width} is not a multiple of {self.heads} heads")
+        require_even_heads(self.width, self.heads)
         return self
 
     def own_options(self, pairs: int) -> dict[str, Any]:

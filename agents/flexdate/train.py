@@ -12,7 +12,7 @@ from te_gym.benchmark.methods import Policy, with_options
 from te_gym.envs.critical_flow_rules import CriticalFlowRules, DefaultRouting, State
 
 from ..devices import choose_device
-from ..training import cosine, descend, require_finite
+from ..training import cosine, descend, geometric, require_finite
 from .inputs import Reader
 from .model import FlexDATE, Outputs
 from .settings import Settings
@@ -46,8 +46,7 @@ class Course:
 
         counts, chosen = sample(count, flows, settings.samples, random)
         reward = self._rewards(states, chosen)
-        way = (step - 1) / settings.steps
-        bonus = settings.entropy_start ** (1 - way) * settings.entropy_end**way
+        bonus = geometric(settings.entropy_start, settings.entropy_end, step, settings.steps)
         numbers, members, rewards = map(outputs.flows.new_tensor, (counts, chosen, reward))
         rate = settings.decay ** (step // 500) if settings.decay else cosine(step, settings.steps)
         loss = actor_critic_loss(outputs, numbers.long(), members, rewards, bonus)

@@ -29,9 +29,8 @@ class LARRI(nn.Module):
 
     def forward(self, history: Tensor, capacity: Tensor) -> Tensor:
         batch, steps, _ = history.shape
-        relative = history / history.mean((1, 2), keepdim=True).clamp(
-            min=1e-30
-        )  # ratios have no scale
+        # Ratios have no scale.
+        relative = history / history.mean((1, 2), keepdim=True).clamp(min=1e-30)
         sent = history.new_zeros(batch, self.nodes, self.nodes, steps)
         sent[:, self.ends[0], self.ends[1]] = relative.log1p().transpose(1, 2)
         nodes = self.lstm(sent.flatten(0, 1).transpose(1, 2))[0][:, -1].view(batch, self.nodes, -1)

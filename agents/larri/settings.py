@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from ..range_routing.settings import WindowSettings
+from ..settings import require_even_heads
 
 
 class Settings(WindowSettings):
@@ -26,6 +27,5 @@ class Settings(WindowSettings):
 
     @model_validator(mode="after")
     def _heads_fit(self) -> Self:
-        if self.width % self.heads:
-            raise ValueError(f"width {self.width} is not a multiple of {self.heads} heads")
+        require_even_heads(self.width, self.heads)
         return self

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from te_gym._arrays import Floats, Floats32, whole
 from te_gym._progress import progress_bar
@@ -59,6 +58,8 @@ def range_targets(
 
 def _solved(problems: list[RangeProblem], workers: int, description: str) -> list[Solution]:
     """Only this process touches the cache, so workers need not share its disk."""
+    from joblib import Parallel, delayed  # slow to import, and of no use to an environment
+
     known = {i: found for i, problem in enumerate(problems) if (found := problem.stored())}
     missing = [i for i in range(len(problems)) if i not in known]
     pool = Parallel(workers if len(missing) >= _WORTH_A_PROCESS else 1, return_as="generator")

@@ -157,7 +157,7 @@ class AllocationEnv(gym.Env[Observation, Any]):
         if self.render_mode is None:
             return None
         stepped = self._elapsed > 0
-        capacity = self._rules.state(self._judged if stepped else self._current())[1]
+        capacity = self._rules.table.state(self._judged if stepped else self._current())[1]
         return rendering.frame(self.scenario.network, self._load * stepped, capacity)
 
     def _observe(self) -> Observation:

@@ -52,11 +52,6 @@ class AllocationRules:
         shapes = {name: rows.shape[1:] for name, rows in self.table.seen.items()}
         return spaces.Dict({name: spaces.Box(0.0, UNBOUNDED, shapes[name]) for name in shapes})
 
-    def state(self, index: int) -> tuple[Floats, Floats]:
-        """The demand and the capacity at `index`, in the user's unit; valid until the next call."""
-        row = self.table.row(index)
-        return self.table.demand[row], self.table.capacity[row]
-
     def judge(self, index: int, action: ArrayLike, load: Floats) -> dict[str, float]:
         """The `info` of playing `action` at `index`. The links' loads go to `load`."""
         action, table = checked_shape(action, self.model.mask.shape, "action"), self.table
@@ -88,7 +83,7 @@ class AllocationRules:
         self, index: int, action: ArrayLike, alternatives: ArrayLike, agents: str, method: str
     ) -> Floats:
         """`simulation.counterfactuals`, as scores."""
-        demand, capacity = self.state(index)
+        demand, capacity = self.table.state(index)
         info = self.judge(index, action, np.empty(len(capacity)))
         values = counterfactuals(
             self.scenario,
@@ -110,7 +105,7 @@ class AllocationRules:
         return info["score"] * (2.0 - values / info["mlu"])  # the tangent of optimum / MLU
 
     def refine(self, index: int, action: ArrayLike, iterations: int, rho: float) -> Floats:
-        demand, capacity = self.state(index)
+        demand, capacity = self.table.state(index)
         return admm(
             self.scenario,
             demand,

@@ -80,6 +80,6 @@ class AllocationVectorEnv(Lanes):
             return None
         self._current()
         return tuple(
-            rendering.frame(self.scenario.network, load, self._rules.state(index)[1])
+            rendering.frame(self.scenario.network, load, self._rules.table.state(index)[1])
             for index, load in zip(self._judged.tolist(), self._loads, strict=True)
         )

@@ -59,7 +59,7 @@ class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
     def step(self, action: ArrayLike) -> Any:
         delay = time.perf_counter() - self._shown if self._delay is None else self._delay
         scenario, rules, index = self._core.scenario, self._core._rules, self._core._current()
-        demand, capacity = rules.state(index)
+        demand, capacity = rules.table.state(index)
         action = finite(action, "action", self._active.shape)
         fresh = self._pending is None
         if self._pending is None:

@@ -21,8 +21,9 @@ from te_gym.oracles import simplex
 from te_gym.oracles.proof import EXACT, Bracket, rounded
 from te_gym.scenarios.scenario import Scenario, checked_scenario
 from te_gym.simulation import simulate
-from te_gym.simulation.inputs import checked_state
+from te_gym.simulation.inputs import checked_capacity
 from te_gym.simulation.kernels import max_utilisation
+from te_gym.simulation.routings import incidence
 
 MARGIN = 1e-8  # covers what `rounded` does to a range
 _FLOORS = (2e-9, 2e-11, 2e-13, 2e-15)  # of the highest price
@@ -73,7 +74,7 @@ def worst_case(
     used = [scenario.paths.load(played * d[:, None])[e] / span.capacity[e] for e, d in cuts]
     (link, demand), ratio = cuts[int(np.argmax(used))], float(max(used))
     if high is None or np.isinf(unit):
-        demand = demand * checked_state(scenario, demand, capacity)[1].max()
+        demand = demand * checked_capacity(scenario, capacity).max()
         if high is not None:
             demand = demand / (demand[demand > 0] / np.asarray(high)[demand > 0]).max(initial=1.0)
     else:
@@ -90,7 +91,7 @@ def checked_range(
 ) -> tuple[Range, float]:
     """The range, and the unit of its demands, which is infinite if they have no upper bound."""
     shape = (len(checked_scenario(scenario).pairs),)
-    least, capacity = np.zeros(shape), checked_state(scenario, np.zeros(shape), capacity)[1]
+    least, capacity = np.zeros(shape), checked_capacity(scenario, capacity)
     if low is not None:
         least = amounts(low, "low", shape)
     most = np.full(shape, np.inf) if high is None else floats(high, "high", shape)
@@ -113,7 +114,7 @@ class Adversary:
     def __init__(self, paths: PathSet, span: Range) -> None:
         self._trie, self._span = paths._trie, span
         self._slots = span.live.shape[1]
-        crossing = paths.incidence().T.tocsr()
+        crossing = incidence(paths).T.tocsr()
         usable = (span.live & (span.high > 0)[:, None]).ravel()
         self._crossing = [  # for each link, the paths over it, as flat indices into (D, K)
             rows[usable[rows]].astype(np.int64)

@@ -42,14 +42,13 @@ def least_change(paths: PathSet, problem: Rerouting) -> tuple[Floats, Floats]:
 def least_mlus(paths: PathSet, demands: Floats, capacities: Floats) -> Floats:
     """The least MLU on the paths for each row: quick and uncached, for training."""
     least, idle = np.zeros(len(demands)), np.zeros(capacities.shape[1])
-    for i, (demand, capacity) in enumerate(
-        zip(demands.astype(float), capacities.astype(float), strict=True)
-    ):
+    for i in range(len(least)):
+        demand, capacity = demands[i].astype(float), capacities[i].astype(float)
         live, splits = paths.bottleneck(capacity) > 0, np.zeros(paths.mask.shape)
-        pairs = np.flatnonzero(demand * live.any(axis=1))
-        splits[pairs] = least_change(paths, Rerouting(pairs, demand, live, splits, capacity, idle))[
-            0
-        ]
+        problem = Rerouting(
+            np.flatnonzero(demand * live.any(axis=1)), demand, live, splits, capacity, idle
+        )
+        splits[problem.pairs] = least_change(paths, problem)[0]
         least[i] = max_utilisation(paths.load(splits * demand[:, None]), capacity)
     return least
 

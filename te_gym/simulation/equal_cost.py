@@ -8,7 +8,7 @@ from te_gym._arrays import Floats, Ints
 from te_gym._compile import kernel
 from te_gym.network.search import FAR, distances_to, search_graph
 from te_gym.scenarios.scenario import Scenario, checked_scenario
-from te_gym.simulation.inputs import checked_state
+from te_gym.simulation.inputs import checked_capacity
 from te_gym.simulation.link_flows import LinkFlows
 
 
@@ -19,7 +19,7 @@ def ecmp(scenario: Scenario, *, capacity: ArrayLike | None = None) -> LinkFlows:
     leaves up, as after OSPF has converged.
     """
     network = checked_scenario(scenario).network
-    up = checked_state(scenario, np.zeros(len(scenario.pairs)), capacity)[1] > 0
+    up = checked_capacity(scenario, capacity) > 0
     graph = search_graph(network)
     graph = graph._replace(length=np.where(up, graph.length, FAR))
     distance = np.array([distances_to(graph, target) for target in range(network.num_nodes)])

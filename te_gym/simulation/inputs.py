@@ -15,11 +15,12 @@ def checked_state(
     scenario: Scenario, demand: ArrayLike, capacity: ArrayLike | None
 ) -> tuple[Floats, Floats]:
     """The (D,) demand and the (E,) capacity, which is the network's own by default."""
+    return amounts(demand, "demand", (len(scenario.pairs),)), checked_capacity(scenario, capacity)
+
+
+def checked_capacity(scenario: Scenario, capacity: ArrayLike | None) -> Floats:
     full = scenario.network.capacity
-    return (
-        amounts(demand, "demand", (len(scenario.pairs),)),
-        full.copy() if capacity is None else amounts(capacity, "capacity", full.shape),
-    )
+    return full.copy() if capacity is None else amounts(capacity, "capacity", full.shape)
 
 
 def checked_shape(action: ArrayLike, shape: tuple[int, ...], name: str) -> NDArray[Any]:
