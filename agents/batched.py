@@ -3,6 +3,8 @@
 Tests hold this equal to `te_gym.simulation`, which documents the rules and alone gives scores.
 """
 
+from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +13,10 @@ from torch import Tensor
 
 from te_gym import Scenario
 from te_gym.simulation.objective import build_model
+from te_gym.simulation.tiles import Tile, tile_of
 
 from .incidence import Incidence
+from .suffixes import Suffixes
 
 
 class State(NamedTuple):
@@ -26,20 +30,18 @@ class State(NamedTuple):
 
 
 class BatchedSimulator:
+    """For the pairs of one tile. Link loads are theirs alone."""
+
     def __init__(
-        self,
-        scenario: Scenario,
-        objective: str,
-        penalty: float,
-        device: torch.device,
-        dtype: torch.dtype = torch.float32,
+        self, tile: Tile, links: int, device: torch.device, dtype: torch.dtype = torch.float32
     ) -> None:
-        model = build_model(scenario, objective, penalty)
-        self.device, self.dtype, self.mlu = device, dtype, model.mlu
-        self.paths = Incidence(scenario.paths, device)
-        self.mask = self.tensor(model.mask)[..., None]
-        self.worth = self.tensor(model.worth)[..., None]
-        self.hops = self.paths.to_paths(self.mask.new_ones(self.paths.num_links, 1))
+        trie, mask, worth, self.mlu = tile.model
+        self.rows, self.device, self.dtype = tile.rows, device, dtype
+        on_cpu = device.type == "cpu"
+        self.paths = Suffixes(trie, links) if on_cpu else Incidence(trie, links, device)
+        self.mask, self.worth, self.hops = (
+            self.tensor(values)[..., None] for values in (mask, worth, tile.hops)
+        )
 
     def tensor(self, values: np.ndarray) -> Tensor:
         return torch.tensor(values).to(self.dtype).to(self.device)  # MPS takes no float64
@@ -47,6 +49,8 @@ class BatchedSimulator:
     def state(self, demands: np.ndarray, capacities: np.ndarray) -> State:
         """(B, D) demands and (B, E) capacities, as observed, moved to the device."""
         demand, capacity = (self.tensor(rows).T.contiguous() for rows in (demands, capacities))
+        if capacities.all():
+            return State(demand, capacity, self.mask.expand(-1, -1, len(demands)))
         down = self.paths.to_paths((capacity == 0).to(self.dtype))
         return State(demand, capacity, self.mask * (down == 0))
 
@@ -93,6 +97,30 @@ class BatchedSimulator:
             value = self.value(state, splits)
             best, record = torch.where(value > record, splits, best), value.maximum(record)
         return best
+
+
+class Part(NamedTuple):
+    """Some pairs under some matrices. A model takes parts that together hold all of its pairs."""
+
+    simulator: BatchedSimulator
+    state: State
+
+
+def simulator_of(
+    scenario: Scenario,
+    objective: str,
+    penalty: float,
+    device: torch.device,
+    dtype: torch.dtype = torch.float32,
+) -> BatchedSimulator:
+    """For all pairs."""
+    links = scenario.network.num_links
+    tile = tile_of(build_model(scenario, objective, penalty), links)
+    return BatchedSimulator(tile, links, device, dtype)
+
+
+def summed(tensors: Iterable[Tensor]) -> Tensor:
+    return reduce(torch.add, tensors)
 
 
 def ratio(top: Tensor, bottom: Tensor) -> Tensor:

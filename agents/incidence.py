@@ -1,4 +1,4 @@
-"""Which links each path uses, as torch operations.
+"""Which links each path uses, as sparse torch operations for any device.
 
 Here and in the models, the batch comes after the axes of the network: per-path tensors have shape
 (D, K, B, ...) and per-link tensors (E, B, ...). A sum over paths or links then adds whole rows.
@@ -10,16 +10,16 @@ import torch
 from torch import Tensor
 from torch.nn.functional import embedding_bag
 
-from te_gym import PathSet
+from te_gym.network.trie import Trie, incidence
 
 Bags = tuple[Tensor, Tensor]  # the members of every bag, end to end, and where each bag starts
 
 
 class Incidence:
-    def __init__(self, paths: PathSet, device: torch.device) -> None:
-        by_path = paths.incidence()
+    def __init__(self, trie: Trie, links: int, device: torch.device) -> None:
+        by_path = incidence(trie, links)
         by_link = by_path.tocsc()
-        self.shape: tuple[int, ...] = paths.mask.shape
+        self.shape: tuple[int, ...] = trie.head.shape
         self.num_paths, self.num_links = by_path.shape
 
         def on_device(values: object) -> Tensor:
@@ -27,8 +27,6 @@ class Incidence:
 
         self._links = on_device(by_path.indices), on_device(by_path.indptr[:-1])
         self._paths = on_device(by_link.indices), on_device(by_link.indptr[:-1])
-        # (2, hops): each hop's path, as pair * K + slot, and its link
-        self.hops = torch.stack([on_device(axis) for axis in by_path.tocoo().coords])
 
     def to_links(self, per_path: Tensor) -> Tensor:
         """Each link's sum over the paths that use it."""

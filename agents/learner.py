@@ -1,7 +1,7 @@
 """A model, as a method that can be trained, stored and loaded."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,12 @@ from .extra import require_extra
 from .settings import RunSettings
 
 WEIGHTS = "weights.safetensors"
+LARGE = 10_000  # pairs
 
 # Tasks that test how a model copes with what it was not trained on use another task's weights.
 TRAINED_ON = {
     "Allocation-GeantFailures-v0": "Allocation-Geant-v0",
+    **{f"Allocation-ASNFailures{count}-v0": "Allocation-ASN-v0" for count in (50, 100, 200)},
     "CriticalFlow-AbileneFailures-v0": "CriticalFlow-Abilene-v0",
 }
 
@@ -35,6 +37,7 @@ class Agent:
     settings: type[RunSettings]
     defaults: Mapping[str, Any]
     any_network: bool = False  # whether its weights serve networks that it was not trained on
+    large: Mapping[str, Any] = field(default_factory=dict)  # the defaults that differ at scale
 
     def __call__(self, context: Context) -> Policy:
         require_extra(self.name)
@@ -56,7 +59,9 @@ class Agent:
         from .training import check_trainable
 
         check_trainable(context)
-        return validated(self.settings, {**self.defaults, **settings}, "settings").model_dump()
+        large = self.large if len(context.scenario.pairs) > LARGE else {}
+        chosen = {**self.defaults, **large, **settings}
+        return validated(self.settings, chosen, "settings").model_dump()
 
     def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
         from .training import train

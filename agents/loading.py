@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from te_gym import Context, Scenario
+from te_gym import Context, Scenario, task_names
 from te_gym._documents import validated
 from te_gym._storage import digest
 from te_gym.benchmark.methods import Policy
@@ -17,7 +17,7 @@ from te_gym.errors import InputError
 
 from . import storage
 from .devices import choose_device
-from .learner import Agent
+from .learner import WEIGHTS, Agent
 from .settings import RunSettings
 
 
@@ -33,6 +33,29 @@ def build_model(
 
 
 def load_policy(agent: Agent, context: Context, path: Path) -> Policy:
+    model, settings = load_model(agent, context, path)
+    model.to(choose_device(context.device)).eval()
+    policy: Policy = import_module(agent.course).as_policy(model, context, settings)
+    return policy
+
+
+def starting_model(agent: Agent, context: Context, settings: RunSettings) -> nn.Module:
+    """Fresh weights, or those that `settings.start` names."""
+    model = build_model(agent, context.scenario, context.options, settings, context.seed)
+    if settings.start is not None:
+        run = Path(settings.start).expanduser() / WEIGHTS
+        shipped = settings.start in task_names()
+        path = agent.shipped(settings.start) if shipped else run
+        if not path.is_file():
+            raise InputError(f"start: {agent.name} has no weights in or for {settings.start}")
+        try:
+            model.load_state_dict(load_model(agent, context, path)[0].state_dict())
+        except RuntimeError:
+            raise InputError(f"start: the model in {path} has other sizes than this one") from None
+    return model
+
+
+def load_model(agent: Agent, context: Context, path: Path) -> tuple[nn.Module, RunSettings]:
     weights, tensors = storage.read(path, storage.Weights)
     scenario, objective = context.scenario, objective_of(context)
     if weights.agent != agent.name:
@@ -41,23 +64,21 @@ def load_policy(agent: Agent, context: Context, path: Path) -> Policy:
         raise InputError(f"{path} was trained for {weights.objective}, not for {objective}")
     if weights.slots != (slots := scenario.paths.mask.shape[1]):
         raise InputError(f"{path} was trained on {weights.slots} paths a pair, not on {slots}")
-    if weights.network not in (None, network_of(agent, scenario)):
-        raise InputError(f"{path} only fits the links and paths of {weights.task}")
     settings = validated(agent.settings, weights.settings, path)
+    if weights.network not in (None, network_of(agent, scenario, settings)):
+        raise InputError(f"{path} only fits the links and paths of {weights.task}")
     model = build_model(agent, scenario, {**context.options, **weights.options}, settings, 0)
     storage.restore(model, tensors, path)
-    model.to(choose_device(context.device)).eval()
-    policy: Policy = import_module(agent.course).as_policy(model, context, settings)
-    return policy
+    return model, settings
 
 
 def objective_of(context: Context) -> str:
     return str(context.options.get("objective", "mlu"))
 
 
-def network_of(agent: Agent, scenario: Scenario) -> str | None:
+def network_of(agent: Agent, scenario: Scenario, settings: RunSettings) -> str | None:
     """A name for the links and paths that an agent's weights are bound to, if they are."""
-    if agent.any_network:
+    if agent.any_network and not settings.fits_one_network:
         return None
     network, uses = scenario.network, scenario.paths.incidence().nonzero()
     parts = (

@@ -17,7 +17,7 @@ from .loading import network_of, objective_of
 from .settings import RunSettings
 from .storage import Checkpoint, Point, Weights
 
-_CHECKPOINT = "checkpoint.safetensors"
+CHECKPOINT = "checkpoint.safetensors"
 _CURVE = "curve.csv"
 
 
@@ -45,7 +45,7 @@ class Progress:
 
     def resume(self) -> None:
         """Put the model and the optimiser back as the checkpoint has them, if there is one."""
-        path = self._folder / _CHECKPOINT
+        path = self._folder / CHECKPOINT
         if not path.exists():
             if (self._folder / WEIGHTS).exists():
                 raise InputError(f"{self._folder} has weights but no checkpoint to go on from")
@@ -69,7 +69,7 @@ class Progress:
         tensors = {
             f"{group}.{name}": groups[group][name] for group in groups for name in groups[group]
         }
-        storage.write(self._folder / _CHECKPOINT, Checkpoint(curve=tuple(self.curve)), tensors)
+        storage.write(self._folder / CHECKPOINT, Checkpoint(curve=tuple(self.curve)), tensors)
         self._publish()
 
     def _publish(self) -> None:
@@ -81,7 +81,7 @@ class Progress:
             seed=self._context.seed,
             settings=self._settings.model_dump(),
             options=dict(self._context.options),
-            network=network_of(self._agent, self._context.scenario),
+            network=network_of(self._agent, self._context.scenario, self._settings),
             selected=self.selected,
         )
         storage.write(self._folder / WEIGHTS, weights, self._best)

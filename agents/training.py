@@ -16,8 +16,8 @@ from te_gym.errors import InputError, TEGymError
 
 from .devices import choose_device
 from .learner import Agent
-from .loading import build_model
-from .progress import Progress
+from .loading import starting_model
+from .progress import CHECKPOINT, Progress
 from .settings import RunSettings
 from .storage import Point
 
@@ -49,7 +49,10 @@ def check_trainable(context: Context) -> None:
 
 def train(agent: Agent, context: Context, settings: RunSettings, folder: Path) -> None:
     """Each step has its own random stream, so a resumed run ends as an unbroken one would."""
-    model = build_model(agent, context.scenario, context.options, settings, context.seed)
+    resumed = (folder / CHECKPOINT).exists()  # what it started from may be gone by now
+    model = starting_model(
+        agent, context, settings.model_copy(update={"start": None}) if resumed else settings
+    )
     model.to(choose_device(context.device))
     optimiser = torch.optim.Adam(model.parameters(), foreach=True)
     progress = Progress(agent, context, settings, folder, model, optimiser)

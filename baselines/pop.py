@@ -12,28 +12,30 @@ from te_gym.oracles.path_program import solve_part
 from te_gym.simulation.objective import build_model
 
 PARTS = 16
+_MORE_PARTS, _MANY_PAIRS = 128, 100_000  # as Teal's paper runs it on Kdl and ASN
 SPLITTING = 0.75  # halvings for each demand: the authors' setting for skewed traffic
 
 
 @works_in("Allocation-v0")
 def pop(context: Context) -> Policy:
-    """Sixteen linear programs, each on a random share of the demands and of the capacity."""
+    """Many linear programs, each on a random share of the demands and of the capacity."""
     paths, random = context.scenario.paths, np.random.default_rng(context.seed)
     model = build_model(context.scenario, context.options["objective"], context.options["penalty"])
+    parts = PARTS if len(paths.mask) < _MANY_PAIRS else _MORE_PARTS
 
     def policy(observation: dict[str, np.ndarray]) -> Floats:
         demand, capacity = (observation[key].astype(float) for key in ("demand", "capacity"))
         owner, share = halved(demand, SPLITTING)
-        part = dealt(owner, PARTS, random)
+        part = dealt(owner, parts, random)
 
         def solve(own: int) -> tuple[Ints, Floats]:
             held = np.bincount(owner[part == own], share[part == own], len(demand))
             rows = np.flatnonzero(held)
-            found = solve_part(paths, model, rows, (demand * held)[rows], capacity / PARTS)
+            found = solve_part(paths, model, rows, (demand * held)[rows], capacity / parts)
             return rows, found * held[rows, None]
 
         splits = np.zeros(paths.mask.shape)
-        for rows, found in in_order(solve, range(PARTS)):
+        for rows, found in in_order(solve, range(parts)):
             splits[rows] += found
         return splits
 

@@ -7,14 +7,27 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from fnmatch import fnmatch
+from itertools import groupby
 from pathlib import Path
 
 import te_gym
 from te_gym.agents import storage
-from te_gym.agents.learner import TRAINED_ON, WEIGHTS, Agent
+from te_gym.agents.learner import TRAINED_ON, WEIGHTS
+from te_gym.benchmark.methods import installed_method
 
 from plots import sorted_ratios
-from published import MEASURED, RESULTS, ROOT, SETTINGS, UNSHIPPED, WITH_SOLVER, methods_on, runs_on
+from published import (
+    MEASURED,
+    RESULTS,
+    ROOT,
+    SOLVER_STEPS,
+    UNSHIPPED,
+    WITH_SOLVER,
+    agent_of,
+    methods_on,
+    runs_on,
+    settings_of,
+)
 from tables import with_tables
 
 
@@ -22,25 +35,29 @@ def run_folder(task: str, agent: str) -> Path:
     return ROOT / "runs" / "shipped" / TRAINED_ON.get(task, task) / agent
 
 
-def train(task: str, agent: Agent) -> None:
+def train(task: str, name: str) -> None:
     """One run on one core. It resumes what is under `runs/`, so delete that to start afresh."""
-    run = run_folder(task, agent.name)
-    changes = [f"--set={k}={v}" for k, v in SETTINGS.get((task, agent.name), {}).items()]
-    command = ["train", task, "--agent", agent.name, "--out", str(run), "--device", "cpu", *changes]
+    options = ["--agent", agent_of(name), "--out", str(run_folder(task, name)), "--device", "cpu"]
+    changes = [f"--set={key}={value}" for key, value in settings_of(task, name).items()]
     one_core = {"OMP_NUM_THREADS": "1", "NUMBA_NUM_THREADS": "1"}
-    subprocess.run(
-        [sys.executable, "-m", "te_gym", *command], env=os.environ | one_core, check=True
-    )
-    keep(task, agent)
+    command = [sys.executable, "-m", "te_gym", "train", task, *options, *changes]
+    subprocess.run(command, env=os.environ | one_core, check=True)
+    keep(task, name)
 
 
-def keep(task: str, agent: Agent) -> None:
-    copies = {"curve.csv": RESULTS / task / f"{agent.name}-curve.csv"}
-    if agent.name not in UNSHIPPED:
-        copies[WEIGHTS] = agent.shipped(task)
+def wave(run: tuple[str, str]) -> int:
+    """How many runs must end before this one has weights to start from."""
+    start = settings_of(*run).get("start")
+    return 0 if start is None else 1 + wave((start, run[1]))
+
+
+def keep(task: str, name: str) -> None:
+    copies = {"curve.csv": RESULTS / task / f"{name}-curve.csv"}
+    if name not in UNSHIPPED:
+        copies[WEIGHTS] = installed_method(name).shipped(task)
     for made, kept in copies.items():
         kept.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(run_folder(task, agent.name) / made, kept)
+        shutil.copyfile(run_folder(task, name) / made, kept)
         if made == WEIGHTS and kept.stat().st_size > 2**19:  # large ones ship in half precision
             record, tensors = storage.read(kept, storage.Weights)
             storage.write(kept, record, {name: tensors[name].half() for name in tensors})
@@ -53,8 +70,9 @@ def score(task: str, method: str) -> None:
     variants: dict[str, dict[str, str]] = {method: {}}
     if task in MEASURED and method in WITH_SOLVER:
         variants[f"{method}-solver"] = {"tie_break": "solver"}
+    steps = SOLVER_STEPS.get((task, method))
     for name, options in variants.items():
-        result = te_gym.evaluate(task, agent, device="cpu", options=options)
+        result = te_gym.evaluate(task, agent, device="cpu", options=options, steps=steps)
         result.save(RESULTS / task / f"{name}.json")
         print(f"{task} {name}: {result.mean['score']:.4f}", flush=True)
 
@@ -70,11 +88,10 @@ def main() -> None:
 
     tasks = te_gym.task_names()
     if arguments.train:
-        runs = [
-            (task, agent) for task in tasks for agent in runs_on(task) if wanted(task, agent.name)
-        ]
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            list(pool.map(lambda run: train(*run), runs))
+        runs = [(task, name) for task in tasks for name in runs_on(task) if wanted(task, name)]
+        for _, together in groupby(sorted(runs, key=wave), wave):
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                list(pool.map(lambda run: train(*run), together))
     for task in tasks:
         for method in methods_on(task):
             if wanted(task, method):

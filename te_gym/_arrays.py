@@ -24,6 +24,11 @@ def read_only(array: A) -> A:
     return array
 
 
+def totals(groups: NDArray[Any], values: Floats, count: int) -> Floats:
+    """The sum of `values` in each of the groups 0..count-1."""
+    return np.asarray(np.bincount(groups, values, count), np.float64)
+
+
 def floats(values: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Floats:
     """A fresh C-ordered float64 copy of `values`, of the given shape."""
     try:
@@ -40,9 +45,8 @@ def floats(values: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -
 def amounts(values: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Floats:
     """As `floats`, for quantities that are finite and not negative."""
     array = floats(values, name, shape)
-    valid = (array >= 0) & (array < np.inf)
-    if not valid.all():
-        where = np.argwhere(~valid)[0].tolist()
+    if not (array.min(initial=0) >= 0 and array.max(initial=0) < np.inf):
+        where = np.argwhere(~((array >= 0) & (array < np.inf)))[0].tolist()
         value = array[tuple(where)]
         shown = "NaN" if np.isnan(value) else value
         raise InputError(f"{name}{where} is {shown}; it must be finite and not negative")

@@ -8,6 +8,8 @@ import pytest
 
 import te_gym
 
+from published import LARGE
+
 ROOT = Path(__file__).parent.parent
 OBJECTIVES = ["flow", "latency", "mlu"]
 SEEDS = range(12)
@@ -17,10 +19,11 @@ MIRROR = Path(_mirror).resolve() if _mirror and Path(_mirror).is_dir() else None
 needs_data = pytest.mark.skipif(not _mirror, reason="needs the public data: set TE_GYM_MIRROR")
 needs_folder = pytest.mark.skipif(not MIRROR, reason="needs TE_GYM_MIRROR to be a folder")
 
-TASKS = [
+ALL_TASKS = [
     pytest.param(name, marks=[] if "Demo" in name or "Brain" in name else needs_data)
     for name in te_gym.task_names()
 ]
+TASKS = [task for task in ALL_TASKS if task.values[0] not in LARGE]  # those that are quick to sweep
 
 SMALL_TASK = """\
 version: 1

@@ -7,6 +7,8 @@ import pytest
 # The models are too small to gain from threads, which only fight the other test workers.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
+from te_gym.simulation import tiles
+
 from cases import SMALL_TASK
 
 
@@ -27,6 +29,15 @@ def private_cache(tmp_path_factory):
 def cold_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("TE_GYM_CACHE", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+@pytest.fixture
+def small_tiles(monkeypatch):
+    """Every network is cut into tiles, as a large one is."""
+    monkeypatch.setattr(tiles, "_PATHS", 20)
+    tiles._tiles.cache_clear()
+    yield
+    tiles._tiles.cache_clear()
 
 
 @pytest.fixture

@@ -1,27 +1,66 @@
 """What a model decides."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 import torch
 from torch import Tensor, nn
 
-from te_gym import Context
+from te_gym import Context, simulation
+from te_gym._arrays import Floats
+from te_gym.benchmark.methods import Policy
+from te_gym.simulation import tiles
 
-from ..batched import BatchedSimulator, State
+from ..batched import BatchedSimulator, Part, simulator_of
 from ..devices import choose_device
 from .coma import to_splits
 from .settings import Settings
 
 
-def simulator_for(context: Context) -> BatchedSimulator:
-    objective, penalty = context.options["objective"], context.options["penalty"]
-    return BatchedSimulator(context.scenario, objective, penalty, choose_device(context.device))
+class Router:
+    """On a CPU the model runs tile by tile, and ADMM in the compiled simulator. On a GPU both run
+    on the whole network at once, as sparse tensors."""
+
+    def __init__(self, model: nn.Module, context: Context, settings: Settings) -> None:
+        self._model, self._scenario, self._settings = model, context.scenario, settings
+        self.rules = {name: context.options[name] for name in ("objective", "penalty")}
+        device, links = choose_device(context.device), context.scenario.network.num_links
+        if device.type == "cpu":
+            found = tiles.build_tiles(context.scenario, **self.rules)
+            self._simulators = [BatchedSimulator(tile, links, device) for tile in found]
+        else:
+            self._simulators = [simulator_of(context.scenario, **self.rules, device=device)]
+
+    @torch.no_grad()
+    def __call__(self, demands: np.ndarray, capacities: np.ndarray) -> tuple[Floats, Floats]:
+        """The (B, D, K) splits at the mean of the policy, before ADMM and after."""
+        parts = [Part(one, one.state(demands[:, one.rows], capacities)) for one in self._simulators]
+        settings, (simulator, state) = self._settings, parts[0]
+        found = [
+            to_splits(logits, part.state.live)
+            for logits, part in zip(self._model(parts), parts, strict=True)
+        ]
+        splits = self._joined(found)
+        if simulator.mlu or not settings.admm_iterations:
+            return splits, splits
+        steps: dict[str, Any] = {"iterations": settings.admm_iterations, "rho": settings.admm_rho}
+        if simulator.device.type != "cpu":
+            return splits, self._joined([simulator.admm(state, found[0], **steps)])
+        refined = [
+            simulation.admm(self._scenario, demand, start, capacity=capacity, **self.rules, **steps)
+            for demand, capacity, start in zip(demands, capacities, splits, strict=True)
+        ]
+        return splits, np.stack(refined) if len(refined) > 1 else refined[0][None]
+
+    def _joined(self, found: Sequence[Tensor]) -> Floats:
+        whole = np.empty((found[0].shape[2], *self._scenario.paths.mask.shape))
+        for simulator, splits in zip(self._simulators, found, strict=True):
+            for own, matrix in zip(splits.permute(2, 0, 1).contiguous().cpu(), whole, strict=True):
+                tiles.scatter(own.numpy(), simulator.rows, matrix)
+        return whole
 
 
-@torch.no_grad()
-def decide(
-    model: nn.Module, simulator: BatchedSimulator, state: State, settings: Settings
-) -> tuple[Tensor, Tensor]:
-    """The splits at the mean of the policy, before and after ADMM."""
-    splits = to_splits(model(simulator, state), state.live)
-    if simulator.mlu:
-        return splits, splits
-    return splits, simulator.admm(state, splits, settings.admm_iterations, settings.admm_rho)
+def as_policy(model: nn.Module, context: Context, settings: Settings) -> Policy:
+    route = Router(model, context, settings)
+    return lambda seen: route(seen["demand"][None], seen["capacity"][None])[1][0]

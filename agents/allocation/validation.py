@@ -1,44 +1,46 @@
 """Scoring a model on the validation split, which selects the weights to keep."""
 
 import numpy as np
-import torch
 from torch import nn
 
-from te_gym import Context, oracles
+from te_gym import Context, oracles, simulation
+from te_gym._arrays import Floats
 from te_gym.scenarios.scenario import spread
 
-from ..batched import BatchedSimulator
-from .policy import decide
+from .policy import Router
 from .settings import Settings
-
-_MATRICES = 100
 
 
 class Validation:
-    def __init__(self, context: Context, simulator: BatchedSimulator, settings: Settings) -> None:
-        scenario, self._simulator, self._settings = context.scenario, simulator, settings
-        steps = spread(scenario.steps("validation"), _MATRICES)
+    def __init__(self, model: nn.Module, context: Context, settings: Settings) -> None:
+        self._scenario = scenario = context.scenario
+        self._route, self._size = Router(model, context, settings), settings.batch
+        self._mlu = context.options["objective"] == "mlu"
+        steps = spread(scenario.steps("validation"), settings.validate_on)
         self._demand = np.array([scenario.demand(step) for step in steps])
         self._capacity = np.array([scenario.capacity(step) for step in steps])
-        states = zip(self._demand, self._capacity, strict=True)
-        self._optimum = np.array(
-            [oracles.optimum(scenario, d, capacity=c, **context.options).bound for d, c in states]
-        )
-        self._unit = scenario.unit
+        if settings.oracle:
+            states = zip(self._demand, self._capacity, strict=True)
+            found = (oracles.optimum(scenario, d, capacity=c, **context.options) for d, c in states)
+            self._optimum = np.array([solution.bound for solution in found])
+        else:
+            self._optimum = np.ones(len(steps)) if self._mlu else self._demand.sum(axis=1)
 
-    def scores(self, model: nn.Module) -> tuple[float, float]:
+    def scores(self) -> tuple[float, float]:
         """The mean score before ADMM, and after."""
-        simulator, size, values = self._simulator, self._settings.batch, []
-        for first in range(0, len(self._demand), size):
-            rows = slice(first, first + size)
-            state = simulator.state(
-                self._demand[rows] / self._unit, self._capacity[rows] / self._unit
-            )
-            decisions = decide(model, simulator, state, self._settings)
-            values.append(torch.stack([simulator.value(state, splits) for splits in decisions]))
-        value = torch.cat(values, dim=1).cpu().double().numpy()
-        top, bottom = (
-            (self._optimum, value) if simulator.mlu else (value * self._unit, self._optimum)
-        )
+        values, unit = [], self._scenario.unit
+        for first in range(0, len(self._demand), self._size):
+            rows = slice(first, first + self._size)
+            decided = self._route(self._demand[rows] / unit, self._capacity[rows] / unit)
+            for row, both in enumerate(zip(*decided, strict=True), first):
+                values.append([self._value(row, splits) for splits in both])
+        value = np.transpose(values)
+        top, bottom = (self._optimum, value) if self._mlu else (value, self._optimum)
         before, after = np.divide(top, bottom, out=np.ones_like(value), where=bottom != 0).mean(1)
         return float(before), float(after)
+
+    def _value(self, row: int, splits: Floats) -> float:
+        if np.isnan(splits).any():  # the model has diverged
+            return np.nan
+        demand, capacity, rules = self._demand[row], self._capacity[row], self._route.rules
+        return simulation.simulate(self._scenario, demand, splits, capacity=capacity, **rules).value

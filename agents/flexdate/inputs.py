@@ -30,7 +30,7 @@ class Inputs(NamedTuple):
 class Reader:
     def __init__(self, scenario: Scenario, default: DefaultRouting, device: torch.device) -> None:
         self._default, self._device = default, device
-        self._paths = Incidence(scenario.paths, device)
+        self._paths = Incidence(scenario.paths._trie, scenario.network.num_links, device)
         self._under = lru_cache(maxsize=32)(self._routing)
 
     def __call__(self, observations: Sequence[Observation]) -> Inputs:

@@ -1,7 +1,7 @@
 """Our own model, which re-reads link utilisation at each layer. It is trained as Teal is."""
 
 from .. import allocation
-from ..allocation.settings import Settings
+from ..allocation.settings import AT_SCALE, Settings
 from ..learner import Agent
 
 load_gnn = Agent(
@@ -19,4 +19,5 @@ load_gnn = Agent(
         "entropy_start": 0.02,
         "entropy_end": 0.0005,
     },
+    large=AT_SCALE,
 )

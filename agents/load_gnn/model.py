@@ -6,6 +6,7 @@ by what it hears from its links, set against what its pair's other paths hear. A
 and no weight belongs to a pair, link or slot, so one model serves any network, with any failures.
 """
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import torch
@@ -16,19 +17,17 @@ from te_gym import Scenario
 
 from ..allocation.coma import to_splits
 from ..allocation.settings import Settings
-from ..batched import BatchedSimulator, State, ratio
+from ..batched import BatchedSimulator, Part, ratio, summed
 
 _MESSAGE = 4  # numbers that a link sends to its paths
 
 
-class Fixed(NamedTuple):
-    """The inputs that are the same in every round."""
+class Links(NamedTuple):
+    """What is the same about the links in every round, as (E, B)."""
 
-    per_capacity: Tensor  # (E, B) 0 for a failed link
-    reach: Tensor  # (E, B) the utilisation if every path carried its pair's whole demand
-    size: Tensor  # (D, K, B) the pair's demand over the path's narrowest link
-    hops: Tensor  # (D, K, B) in fours
-    worth: Tensor  # (D, K, B)
+    capacity: Tensor
+    per_capacity: Tensor  # 0 for a failed link
+    reach: Tensor  # the utilisation if every path carried its pair's whole demand
 
 
 class Round(nn.Module):
@@ -40,18 +39,22 @@ class Round(nn.Module):
 
     def forward(
         self,
-        simulator: BatchedSimulator,
-        state: State,
-        fixed: Fixed,
-        logits: Tensor,
+        parts: Sequence[Part],
+        links: Links,
+        sizes: Sequence[Tensor],
+        logits: Sequence[Tensor],
         memory: Tensor,
-    ) -> tuple[Tensor, Tensor]:
-        """The next logits, and the links' next (E, B, width) memory."""
-        splits = to_splits(logits, state.live)
-        used = simulator.load(state, splits) * fixed.per_capacity
-        movable = simulator.load(state, splits * (1 - splits)) * fixed.per_capacity
+    ) -> tuple[list[Tensor], Tensor]:
+        """Each part's next logits, and the links' next (E, B, width) memory.
+
+        `sizes` is each pair's demand over each path's narrowest link.
+        """
+        shares = [to_splits(own, part.state.live) for own, part in zip(logits, parts, strict=True)]
+        used = _load(parts, shares) * links.per_capacity
+        movable = _load(parts, (splits * (1 - splits) for splits in shares)) * links.per_capacity
         # A link is in trouble near 1: when it is full, or for MLU when it is among the busiest.
-        scale = ratio(torch.ones_like(used[0]), used.amax(0)) if simulator.mlu else 1.0
+        mlu = parts[0].simulator.mlu
+        scale = ratio(torch.ones_like(used[0]), used.amax(0)) if mlu else 1.0
         used = used * scale
 
         felt = [
@@ -59,24 +62,34 @@ class Round(nn.Module):
             (4 * (used - 1)).tanh(),
             (20 * (used - 1)).tanh(),
             _magnitude(movable * scale),
-            (fixed.reach * scale).log1p(),
-            _magnitude(state.capacity),
+            (links.reach * scale).log1p(),
+            _magnitude(links.capacity),
         ]
         memory = memory + self.link(torch.cat([memory, torch.stack(felt, -1)], -1))
-        heard = simulator.paths.to_paths(softplus(2 * self.message(memory) - 1))
+        # The last sums to a smooth maximum of the utilisation along each path.
+        said = [softplus(2 * self.message(memory) - 1), (8 * used.clamp(max=4)).exp()[..., None]]
+        each = zip(parts, logits, shares, sizes, strict=True)
+        return [
+            own + self._step(part.simulator, torch.cat(said, -1), splits, size * scale)
+            for part, own, splits, size in each
+        ], memory
 
-        # A smooth maximum of the utilisation along each path.
-        worst = simulator.paths.to_paths((8 * used.clamp(max=4)).exp()).clamp(min=1).log() / 8
-        own = torch.cat([heard, torch.stack([worst, fixed.hops, fixed.worth], -1)], -1)
+    def _step(
+        self, simulator: BatchedSimulator, said: Tensor, splits: Tensor, size: Tensor
+    ) -> Tensor:
+        heard = simulator.paths.to_paths(said)
+        worst = heard[..., -1].clamp(min=1).log() / 8
+        static = (x.expand_as(splits) for x in (simulator.hops / 4, simulator.worth))
+        own = torch.cat([heard[..., :-1], torch.stack([worst, *static], -1)], -1)
         usual = (own * splits[..., None]).sum(1, keepdim=True)
         sent = splits.sum(1, keepdim=True).expand_as(splits)
-        stake = torch.stack([splits, _magnitude(fixed.size * scale), sent], -1)
+        stake = torch.stack([splits, _magnitude(size), sent], -1)
         move = self.path(torch.cat([own, own - usual, stake], -1))
 
-        step = move[..., 0] - heard[..., 0]  # the first message is a price from the start
-        if not simulator.mlu:
-            step = torch.cat([step, (move[..., 1] * splits).sum(1, keepdim=True) - 1], 1)
-        return logits + step, memory
+        step: Tensor = move[..., 0] - heard[..., 0]  # the first message is a price from the start
+        if simulator.mlu:
+            return step
+        return torch.cat([step, (move[..., 1] * splits).sum(1, keepdim=True) - 1], 1)
 
 
 class LoadGNN(nn.Module):
@@ -85,27 +98,33 @@ class LoadGNN(nn.Module):
         self.width = width
         self.rounds = nn.ModuleList(Round(width) for _ in range(layers))
 
-    def forward(self, simulator: BatchedSimulator, state: State) -> Tensor:
-        """(D, K, B) logits for MLU. For flow, a last slot holds what is better left unsent."""
-        per_capacity = ratio(torch.ones_like(state.capacity), state.capacity)
-        fixed = Fixed(
-            per_capacity,
-            reach=simulator.load(state, state.live) * per_capacity,
-            size=simulator.paths.highest(per_capacity) * state.demand[:, None],
-            hops=(simulator.hops / 4).expand_as(state.live),
-            worth=simulator.worth.expand_as(state.live),
-        )
-        logits = -2 * fixed.hops
-        if not simulator.mlu:
-            logits = torch.cat([logits, torch.full_like(logits[:, :1], -4.0)], 1)
-        memory = logits.new_zeros(*state.capacity.shape, self.width)
+    def forward(self, parts: Sequence[Part]) -> list[Tensor]:
+        """Each part's (D, K, B) logits for MLU. For flow, a last slot holds what is left unsent."""
+        capacity = parts[0].state.capacity
+        per_capacity = ratio(torch.ones_like(capacity), capacity)
+        reach = _load(parts, (state.live for _, state in parts)) * per_capacity
+        links = Links(capacity, per_capacity, reach)
+        sizes = [one.paths.highest(per_capacity) * state.demand[:, None] for one, state in parts]
+        logits = [_shortest_first(part) for part in parts]
+        memory = capacity.new_zeros(*capacity.shape, self.width)
         for layer in self.rounds:
-            logits, memory = layer(simulator, state, fixed, logits, memory)
+            logits, memory = layer(parts, links, sizes, logits, memory)
         return logits
 
 
 def build(_scenario: Scenario, _options: object, settings: Settings) -> LoadGNN:
     return LoadGNN(settings.layers, settings.width)
+
+
+def _shortest_first(part: Part) -> Tensor:
+    logits = (-part.simulator.hops / 2).expand_as(part.state.live)
+    if part.simulator.mlu:
+        return logits
+    return torch.cat([logits, torch.full_like(logits[:, :1], -4.0)], 1)
+
+
+def _load(parts: Sequence[Part], shares: Iterable[Tensor]) -> Tensor:
+    return summed(one.load(state, x) for (one, state), x in zip(parts, shares, strict=True))
 
 
 def _mlp(inputs: int, hidden: int, outputs: int) -> nn.Module:

@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from te_gym import Context
 from te_gym.benchmark.methods import Policy
 
-from ..batched import BatchedSimulator
+from ..batched import simulator_of
 from ..devices import choose_device
 from ..training import cosine, descend
 from .settings import WindowSettings
@@ -26,9 +26,7 @@ class WindowCourse(ABC, Generic[S]):
 
     def __init__(self, model: nn.Module, context: Context, settings: S) -> None:
         self.model, self.settings = model, settings
-        self.simulator = BatchedSimulator(
-            context.scenario, "mlu", 0.0, choose_device(context.device)
-        )
+        self.simulator = simulator_of(context.scenario, "mlu", 0.0, choose_device(context.device))
         self.training, held_out = Windows(context, "train"), Windows(context, "validation")
         self.held_out, self._optima = held_out.in_batches(_VALIDATION_BATCH), held_out.optima()
 

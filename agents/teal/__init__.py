@@ -1,8 +1,9 @@
 """Teal (Xu et al., SIGCOMM 2023): FlowGNN, a policy shared by all pairs, COMA* and ADMM."""
 
 from .. import allocation
-from ..allocation.settings import Settings
+from ..allocation.settings import AT_SCALE
 from ..learner import Agent
+from .settings import TealSettings
 
 teal = Agent(
     name="teal",
@@ -10,7 +11,7 @@ teal = Agent(
     environments=("Allocation-v0",),
     package=__name__,
     course=f"{allocation.__name__}.train",
-    settings=Settings,
+    settings=TealSettings,
     any_network=True,
     defaults={
         "width": 24,
@@ -18,5 +19,13 @@ teal = Agent(
         "learning_rate": 3e-3,
         "entropy_start": 0.1,
         "entropy_end": 0.002,
+    },
+    large={
+        **AT_SCALE,
+        "messages": "flow",
+        "unsent": True,
+        "learning_rate": 0.01,
+        "entropy_start": 0.02,
+        "entropy_end": 0.0005,
     },
 )

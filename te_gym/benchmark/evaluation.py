@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field
 
+from te_gym._arrays import whole
 from te_gym._documents import Strict, from_json, to_json
 from te_gym._progress import progress_bar
 from te_gym._storage import write_atomically
@@ -62,6 +63,7 @@ def evaluate(
     seed: int | None = None,
     device: str = "auto",
     options: Mapping[str, Any] | None = None,
+    steps: int | None = None,
 ) -> Result:
     """Score `agent` in one pass over every matrix of `split`.
 
@@ -71,6 +73,7 @@ def evaluate(
         seed: for the method; by default a run's own, or else 0.
         options: changes to the task's options, such as `{"tie_break": "solver"}`. The result
             records them, and is marked if they break the task's rules.
+        steps: stop after so many, for a slow method. A result that stops early is marked.
     """
     task = load_task(task)
     name, method, run = find_method(agent)
@@ -80,6 +83,7 @@ def evaluate(
         task, seed, device, changed_options(task, options or {}, "options")
     )
     task.scenario.steps(split)  # a wrong split fails before a slow method is built
+    most = np.inf if steps is None else whole(steps, "steps", 1)
     policy = method(context)
     if not callable(policy):
         raise InputError(f"{name} must return a policy to call, not {type(policy).__name__}")
@@ -87,7 +91,8 @@ def evaluate(
     arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
     env = single_env(task.environment, **task.options | changed, **arguments)
 
-    steps, by_links = env._rules.episodes.last + 1, False
+    every, by_links = env._rules.episodes.last + 1, False
+    steps = int(min(every, most))
     foresees = bool(getattr(method, "clairvoyant", False)) and isinstance(env, RangeRoutingEnv)
     figures: dict[str, list[float]] = defaultdict(list)
     seconds = []
@@ -118,7 +123,14 @@ def evaluate(
         trained_on=run.source if run else None,
         seed=context.seed,
         options=changed,
-        marks=marks_for(task, changed, summary(np.max), by_links=by_links, foresaw=foresees),
+        marks=marks_for(
+            task,
+            changed,
+            summary(np.max),
+            by_links=by_links,
+            foresaw=foresees,
+            stopped=steps < every,
+        ),
         decision_seconds=float(np.median(seconds)),
         mean=summary(np.mean),
         min=summary(np.min),

@@ -32,6 +32,7 @@ def marks_for(
     *,
     by_links: bool,
     foresaw: bool,
+    stopped: bool,
 ) -> tuple[str, ...]:
     """They follow from what passed between the method and the environment; no method has a say."""
     budget = task.options.get("max_flows")
@@ -42,5 +43,6 @@ def marks_for(
         "off-path": ecmp or by_links,
         "over-budget": budget is not None and most["critical_flows"] > budget,
         "other-rules": bool(others),
+        "partial": stopped,
     }
     return tuple(mark for mark in found if found[mark])

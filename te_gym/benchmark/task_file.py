@@ -94,6 +94,7 @@ class TaskFile(Strict):
     k: PositiveInt = Field(4, le=256)
     path_seed: NonNegativeInt = 0
     oblivious: Path | None = None
+    split_at: tuple[PositiveInt, PositiveInt] | None = None
     load: Load | None = None
     perturbation: Perturbation | None = None
     failures: FailureDraw | None = None
@@ -115,6 +116,8 @@ class TaskFile(Strict):
         if self.traffic:
             series = MODELS[self.traffic.model](scenario.network, **self.traffic.arguments)
             scenario = scenario.with_traffic(series)
+        if self.split_at:
+            scenario = scenario._split(self.split_at)
         if self.load and self.load.scale:
             scenario = scenario.with_traffic(scenario.traffic * self.load.scale)
         elif self.load:

@@ -26,11 +26,20 @@ def command(
         typer.Option("--set", metavar="NAME=VALUE", help="Change one of the task's options."),
     ] = None,
     device: Device = "auto",
+    steps: Annotated[
+        int | None, typer.Option(help="Stop after so many, and mark the result.")
+    ] = None,
 ) -> None:
     """Score a method on every matrix of the test split."""
     with redirect_stdout(sys.stderr):  # whatever the method prints must not spoil the JSON
         result = evaluate(
-            task, agent, split=split, seed=seed, device=device, options=assignments(changes)
+            task,
+            agent,
+            split=split,
+            seed=seed,
+            device=device,
+            options=assignments(changes),
+            steps=steps,
         )
     if result.trained_on and result.fingerprint not in result.trained_on:
         note = f"note: this run trained on {result.trained_on}, whose data may overlap this split"

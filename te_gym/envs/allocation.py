@@ -13,6 +13,7 @@ from te_gym.envs.allocation_rules import AllocationRules
 from te_gym.envs.table import Observation
 from te_gym.scenarios import Scenario
 from te_gym.simulation.objective import DEFAULT_PENALTY
+from te_gym.simulation.routings import Routing
 
 
 class AllocationEnv(gym.Env[Observation, Any]):
@@ -30,6 +31,9 @@ class AllocationEnv(gym.Env[Observation, Any]):
       leaves is not sent. For MLU, a row is scaled to 1, and an all-zero row is an even split.
     - A row's share on failed paths moves to its live paths in proportion, or evenly if they hold
       nothing. A pair with no live path is lost, and is left out of the optimum too.
+
+    For `"flow"` and `"mlu"`, a method that leaves the candidate paths may give a
+    `simulation.LinkFlows` instead. It could beat their optimum, and then scores 1.
 
     ## Observation
 
@@ -54,6 +58,10 @@ class AllocationEnv(gym.Env[Observation, Any]):
     above 1. Its stretch is its length over that of its pair's shortest candidate, less 1; the
     paper gives no formula for this objective, so the weighting is ours. With nothing to route, the
     score is 1.
+
+    With `oracle=False`, a bound that costs nothing stands for the optimum, and `oracle_gap` is 1.
+    For flow it is all demand, so the reward is the satisfied share. For MLU it is the least
+    possible load on all links over their capacity.
 
     ## Info
 
@@ -87,6 +95,7 @@ class AllocationEnv(gym.Env[Observation, Any]):
     | `objective` | `"flow"` | `"flow"`, `"latency"` or `"mlu"` |
     | `penalty` | `0.1` | the cost of stretch under `"latency"` |
     | `gap` | `0` | the widest `oracle_gap` to accept; a large network needs about 0.005 |
+    | `oracle` | `True` | `False` solves nothing, for training: see the reward |
     | `episode_length` | `1` | matrices in an episode; `None` for the whole split |
     | `render_mode` | `None` | `"rgb_array"` draws the last step's map, coloured by utilisation |
     """
@@ -101,11 +110,14 @@ class AllocationEnv(gym.Env[Observation, Any]):
         objective: str = "flow",
         penalty: float = DEFAULT_PENALTY,
         gap: float = 0.0,
+        oracle: bool = True,
         episode_length: int | None = 1,
         render_mode: str | None = None,
     ) -> None:
         self.render_mode = rendering.checked_mode(render_mode)
-        self._rules = AllocationRules(scenario, split, objective, penalty, episode_length, gap)
+        self._rules = AllocationRules(
+            scenario, split, objective, penalty, episode_length, gap, oracle
+        )
         self.scenario = self._rules.scenario
         self.action_space = self._rules.action_space()
         self.observation_space = self._rules.observation_space()
@@ -122,7 +134,7 @@ class AllocationEnv(gym.Env[Observation, Any]):
         self._elapsed = 0
         return self._rules.table.observe(index), {"index": index}
 
-    def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Routing) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         rules, index = self._rules, self._current()
         info = rules.judge(index, action, self._load)
         self._judged = index

@@ -14,10 +14,13 @@ from te_gym.envs import scoring
 from te_gym.envs.episodes import Episodes, given_scenario
 from te_gym.envs.table import UNBOUNDED, Table
 from te_gym.errors import SolverError
+from te_gym.oracles.on_paths import price_bound
+from te_gym.oracles.proof import Bracket
 from te_gym.scenarios import Scenario
-from te_gym.simulation import admm, counterfactuals
+from te_gym.simulation import LinkFlows, admm, counterfactuals, tiles
 from te_gym.simulation.inputs import checked_shape
 from te_gym.simulation.objective import build_model
+from te_gym.simulation.routings import Routing, run_by_links
 
 _PATHS_A_THREAD = 30_000  # fewer are done before a thread has woken
 
@@ -33,14 +36,16 @@ class AllocationRules:
         penalty: float,
         episode_length: int | None,
         gap: float,
+        oracle: bool,
     ) -> None:
         scenario = given_scenario(scenario)
         self.scenario, self.objective, self.penalty = scenario, objective, penalty
         self._gap = number(gap, "gap", 1)
         self.model = build_model(scenario, objective, penalty)
+        self._tiles = tiles.build_tiles(scenario, objective, penalty)
         self.episodes = Episodes(scenario, split, episode_length)
-        self.table = Table(scenario, self.episodes.steps, self._solve)
-        self._arguments = scenario, split, objective, penalty, episode_length, gap
+        self.table = Table(scenario, self.episodes.steps, self._solve if oracle else self._cap)
+        self._arguments = scenario, split, objective, penalty, episode_length, gap, oracle
 
     def __reduce__(self) -> tuple[Any, ...]:
         return AllocationRules, self._arguments
@@ -52,29 +57,42 @@ class AllocationRules:
         shapes = {name: rows.shape[1:] for name, rows in self.table.seen.items()}
         return spaces.Dict({name: spaces.Box(0.0, UNBOUNDED, shapes[name]) for name in shapes})
 
-    def judge(self, index: int, action: ArrayLike, load: Floats) -> dict[str, float]:
+    def judge(self, index: int, action: Routing, load: Floats) -> dict[str, float]:
         """The `info` of playing `action` at `index`. The links' loads go to `load`."""
-        action, table = checked_shape(action, self.model.mask.shape, "action"), self.table
-        row = table.solved_row(index)
-        figures = scoring.judge(
-            self.model, table.demand, table.capacity, table.optimum, row, action, load
-        )
+        if isinstance(action, LinkFlows):
+            return self._judge_by_links(index, action, load)
+        action = checked_shape(action, self.model.mask.shape, "action")
+        figures = self._figures(index, action, load)
         if not figures[0] <= 1.0:
             _refuse(action, "action")
         return dict(zip(scoring.INFO, figures, strict=False))
+
+    def _figures(self, index: int, action: NDArray[Any], load: Floats) -> scoring.Info:
+        table, row = self.table, self.table.solved_row(index)
+        if len(self._tiles) == 1:
+            known = self.model, table.demand, table.capacity, table.optimum
+            return scoring.judge(*known, row, action, load)
+        figures, _, load[:] = tiles.run(self._tiles, table.demand[row], table.capacity[row], action)
+        return scoring.scored(figures, self.model.mlu, *table.optimum[row])
+
+    def _judge_by_links(self, index: int, flows: LinkFlows, load: Floats) -> dict[str, float]:
+        demand, capacity = self.table.state(index)
+        figures, _, load[:] = run_by_links(self.scenario, demand, flows, self.objective, capacity)
+        score, *rest = scoring.scored(figures, self.model.mlu, *self.table.bound(index))
+        return dict(zip(scoring.INFO, [min(score, 1.0), *rest], strict=True))
 
     def judge_many(self, indices: Ints, actions: ArrayLike, loads: Floats) -> Floats:
         """As `judge`, with a row for each name in `scoring.INFO` and a column for each index."""
         actions = checked_shape(actions, (len(indices), *self.model.mask.shape), "actions")
         table, figures = self.table, np.empty((len(scoring.INFO), len(indices)))
-        known = self.model, table.demand, table.capacity, table.optimum
-        if table.holds_all:
+        if table.holds_all and len(self._tiles) == 1:
+            known = self.model, table.demand, table.capacity, table.optimum
             table.solve_all(indices)
             job = partial(scoring.judge_many, *known, indices, actions, loads, figures)
             in_parallel(job, len(indices), _PATHS_A_THREAD // self.model.mask.size + 1)
         else:
             for i, index in enumerate(indices):
-                figures[:, i] = scoring.judge(*known, table.solved_row(index), actions[i], loads[i])
+                figures[:, i] = self._figures(index, actions[i], loads[i])
         if not figures[0].max() <= 1.0:
             _refuse(actions, "actions")
         return figures
@@ -126,6 +144,12 @@ class AllocationRules:
             capacity=capacity,
             penalty=self.penalty,
         )
+
+    def _cap(self, demand: Floats, capacity: Floats) -> Bracket:
+        """A bound that needs no solver: all demand, or the least mean utilisation."""
+        if not self.model.mlu:
+            return Bracket(0.0, float(demand.sum()))
+        return Bracket(0.0, price_bound(self._tiles, demand, capacity, np.ones(len(capacity))))
 
 
 def _refuse(action: NDArray[Any], name: str) -> NoReturn:

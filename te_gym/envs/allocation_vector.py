@@ -35,10 +35,13 @@ class AllocationVectorEnv(Lanes):
         objective: str = "flow",
         penalty: float = DEFAULT_PENALTY,
         gap: float = 0.0,
+        oracle: bool = True,
         episode_length: int | None = 1,
         render_mode: str | None = None,
     ) -> None:
-        self._rules = AllocationRules(scenario, split, objective, penalty, episode_length, gap)
+        self._rules = AllocationRules(
+            scenario, split, objective, penalty, episode_length, gap, oracle
+        )
         super().__init__(self._rules, num_envs, render_mode)
         self._loads = np.zeros((self.num_envs, self.scenario.network.num_links))
         self._judged = np.zeros(self.num_envs, np.int64)  # the indices that `_loads` belong to

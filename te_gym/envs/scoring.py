@@ -2,7 +2,7 @@
 
 from te_gym._arrays import Floats, Ints
 from te_gym._compile import kernel
-from te_gym.simulation.kernels import Work, new_work, run
+from te_gym.simulation.kernels import Figures, Work, new_work, run
 from te_gym.simulation.objective import Model
 
 INFO = ("score", "mlu", "satisfied", "lost", "optimum", "oracle_gap")
@@ -56,12 +56,17 @@ def _judge(
     load: Floats,
     work: Work,
 ) -> Info:
-    """Only rounding is trimmed off a score, so that a fault would show as one above 1."""
-    value, mlu, satisfied, lost = run(model, demand[row], capacity[row], action, work)
+    figures = run(model, demand[row], capacity[row], action, work)
     for link in range(len(load)):
         load[link] = work.load[link]
-    bound = optimum[row, 0]
-    score = 1.0 if value == bound else bound / value if model.mlu else value / bound
+    return scored(figures, model.mlu, optimum[row, 0], optimum[row, 1])
+
+
+@kernel
+def scored(figures: Figures, minimise: bool, bound: float, gap: float) -> Info:
+    """Only rounding is trimmed off a score, so that a fault would show as one above 1."""
+    value, mlu, satisfied, lost = figures
+    score = 1.0 if value == bound else bound / value if minimise else value / bound
     if 1.0 < score <= 1.0 + ROUNDING:
         score = 1.0
-    return score, mlu, satisfied, lost, bound, optimum[row, 1]
+    return score, mlu, satisfied, lost, bound, gap

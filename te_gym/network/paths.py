@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from te_gym._arrays import Bools, Floats, Ints, floats, whole
+from te_gym._arrays import Bools, Floats, Ints, floats, totals, whole
 from te_gym._frozen import Frozen
 from te_gym.errors import InputError
 from te_gym.network.graph import Network
-from te_gym.network.trie import Trie, accumulate, min_along, sum_along
+from te_gym.network.trie import Trie, accumulate, incidence, min_along, sum_along
 
 
 class PathSet(Frozen):
@@ -65,24 +65,14 @@ class PathSet(Frozen):
     def load(self, flow: ArrayLike) -> Floats:
         """(E,) what each link carries when the paths carry `flow`, of shape (D, K)."""
         flow = floats(flow, "flow", self.mask.shape)
-        values = np.bincount(self._trie.head.ravel(), flow.ravel(), len(self._trie.link))
+        values = totals(self._trie.head.ravel(), flow.ravel(), len(self._trie.link))
         load = np.empty(self._network.num_links)
-        accumulate(self._trie, np.asarray(values, np.float64), load)
+        accumulate(self._trie, values, load)
         return load
 
     def incidence(self) -> "csr_array[np.float64]":
         """(D * K, E) a 1 where a path uses a link. It has an entry per hop, so it can be large."""
-        entries = self._trie.head.ravel()
-        paths = np.arange(len(entries))
-        rows, columns = [], []
-        while entries.any():
-            paths, entries = paths[entries > 0], entries[entries > 0]
-            rows.append(paths)
-            columns.append(self._trie.link[entries].astype(np.int64))
-            entries = self._trie.rest[entries]
-        where = np.concatenate(rows), np.concatenate(columns)
-        shape = (self.mask.size, self._network.num_links)
-        return csr_array((np.ones(len(where[0])), where), shape=shape)
+        return incidence(self._trie, self._network.num_links)
 
     def _per_link(self, values: ArrayLike) -> Floats:
         return floats(values, "per_link", (self._network.num_links,))

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from te_gym._arrays import Floats, Indices, Ints
 from te_gym._compile import kernel
@@ -58,6 +59,19 @@ def build_trie(branches: Iterable[Branch], pairs: int, k: int) -> Trie:
         links.append(link[1:])
         before += np.uint32(len(link) - 1)
     return Trie(np.concatenate(links), np.concatenate(rests), head)
+
+
+def incidence(trie: Trie, links: int) -> "csr_array[np.float64]":
+    entries = trie.head.ravel()
+    paths = np.arange(len(entries))
+    rows, columns = [paths[:0]], [paths[:0]]
+    while entries.any():
+        paths, entries = paths[entries > 0], entries[entries > 0]
+        rows.append(paths)
+        columns.append(trie.link[entries].astype(np.int64))
+        entries = trie.rest[entries]
+    where = np.concatenate(rows), np.concatenate(columns)
+    return csr_array((np.ones(len(where[0])), where), shape=(trie.head.size, links))
 
 
 @kernel
@@ -117,7 +131,8 @@ def min_along(trie: Trie, per_link: Floats, ceiling: float, values: Floats) -> N
     link, rest, _ = trie
     values[0] = ceiling
     for n in range(1, len(link)):
-        values[n] = min(per_link[link[n]], values[rest[n]])
+        here, beyond = per_link[link[n]], values[rest[n]]
+        values[n] = here if here < beyond else beyond
     values[0] = 0.0
 
 

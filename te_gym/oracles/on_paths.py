@@ -17,9 +17,10 @@ from te_gym.oracles.path_program import PathProgram
 from te_gym.oracles.proof import Bracket, ordered, prove, typical_demand, unproven
 from te_gym.oracles.responses import servable
 from te_gym.scenarios import Scenario
-from te_gym.simulation import kernels
+from te_gym.simulation import kernels, tiles
 from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
+from te_gym.simulation.tiles import Tile, Tiles
 
 _MANY_PATHS = 10_000  # from here on the first-order method is the faster
 _FINEST = 1e-3  # gap that it is asked for
@@ -62,18 +63,18 @@ def optimum(
 
 
 def ascend(
-    model: Model, demand: Floats, capacity: Floats, gap: float, start: Floats | None = None
+    parts: Tiles, demand: Floats, capacity: Floats, gap: float, start: Floats | None = None
 ) -> tuple[Solution, Floats]:
     """The first-order method's first solution within `gap`, and prices for the next `start`."""
-    for splits, price in certificates(model, demand, capacity, start):
-        if (solution := _certified(model, demand, capacity, splits, price)).gap <= gap:
+    for splits, price in certificates(parts, demand, capacity, start):
+        if (solution := _certified(parts, demand, capacity, splits, price)).gap <= gap:
             return solution, price
     raise unproven(solution)
 
 
 class _Oracle:
-    def __init__(self, scenario: Scenario, model: Model) -> None:
-        self.scenario, self.model = scenario, model
+    def __init__(self, scenario: Scenario, model: Model, parts: Tiles) -> None:
+        self.scenario, self.model, self.parts = scenario, model, parts
         self.program = PathProgram(scenario.paths, model)
         self.key = digest(str(model.mlu), *model.trie, model.worth, scenario.network.capacity)
 
@@ -90,7 +91,7 @@ class _Oracle:
         stored = store.load(key, size) if key else None
         if stored is not None and (solution := certify(stored)).gap <= gap:
             return solution
-        solution, price = ascend(self.model, demand, capacity, gap)
+        solution, price = ascend(self.parts, demand, capacity, gap)
         found = np.concatenate([solution.splits.ravel(), price])
         if key:
             store.store(key, found)
@@ -105,42 +106,51 @@ class _Oracle:
         return self.program.basis_for(typical_demand(self.scenario))
 
     def _find(self, demand: Floats, capacity: Floats, warm: bool) -> Floats:
+        if warm and self.model.mask.size >= _MANY_PATHS:  # the simplex method is the last resort
+            return self.program.solve(demand, capacity, inside=True)
         return self.program.solve(demand, capacity, self._start if warm else None)
 
     def _certify(self, demand: Floats, capacity: Floats, found: Floats) -> Solution:
         mask = self.model.mask
         splits, price = found[: mask.size].reshape(mask.shape), found[mask.size :]
-        return _certified(self.model, demand, capacity, splits, price)
+        return _certified(self.parts, demand, capacity, splits, price)
 
 
 def _certified(
-    model: Model, demand: Floats, capacity: Floats, splits: Floats, price: Floats
+    parts: Tiles, demand: Floats, capacity: Floats, splits: Floats, price: Floats
 ) -> Solution:
-    work = kernels.new_work(model, len(capacity))
-    value = kernels.run(model, demand, capacity, splits, work)[0]
-    bound = price_bound(model, servable(model, demand, capacity), capacity, price)
-    return Solution(*ordered(value, bound, minimise=model.mlu), work.splits)
+    (value, *_), played, _ = tiles.run(parts, demand, capacity, splits)
+    bound = price_bound(parts, demand, capacity, price)
+    return Solution(*ordered(value, bound, minimise=parts[0].model.mlu), played)
 
 
 @lru_cache(maxsize=16)
 def _oracle(scenario: Scenario, objective: str, penalty: float) -> _Oracle:
-    return _Oracle(scenario, build_model(scenario, objective, penalty))
+    rules = scenario, objective, penalty
+    return _Oracle(scenario, build_model(*rules), tiles.build_tiles(*rules))
 
 
-@kernel
-def price_bound(model: Model, demand: Floats, capacity: Floats, price: Floats) -> float:
+def price_bound(parts: Tiles, demand: Floats, capacity: Floats, price: Floats) -> float:
     """What no splits can beat, given any link prices >= 0.
 
     Flow is at most the priced capacity plus each demand's best profit. MLU is at least the cost of
     all demands on their cheapest paths, over the priced capacity.
     """
-    work = kernels.new_work(model, len(capacity))
+    supply = float((price * capacity).sum())
+    total = sum(tiles.each(lambda i: _at_best(parts[i], demand, capacity, price), parts))
+    if parts[0].model.mlu:
+        return total / supply if supply > 0.0 else 0.0
+    return supply + total
+
+
+@kernel
+def _at_best(tile: Tile, asked: Floats, capacity: Floats, price: Floats) -> float:
+    """A tile's demands, each times its least cost for MLU, or its best profit for flow."""
+    model, total = tile.model, 0.0
+    demand, work = servable(model, asked[tile.rows], capacity), kernels.new_work(model, len(price))
     kernels.find_live(model, capacity, work)
     live, head, cost = work.live, model.trie.head, work.values
     sum_along(model.trie, price, cost)
-    supply = total = 0.0
-    for link in range(len(price)):
-        supply += price[link] * capacity[link]
     for pair in range(live.shape[0]):
         cheapest, profit = np.inf, 0.0
         for slot in range(live.shape[1]):
@@ -149,6 +159,4 @@ def price_bound(model: Model, demand: Floats, capacity: Floats, price: Floats) -
                 profit = max(profit, model.worth[pair, slot] - cost[head[pair, slot]])
         if cheapest < np.inf:
             total += demand[pair] * (cheapest if model.mlu else profit)
-    if model.mlu:
-        return total / supply if supply > 0.0 else 0.0
-    return supply + total
+    return total

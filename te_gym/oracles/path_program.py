@@ -18,6 +18,7 @@ from te_gym.oracles import highs
 from te_gym.simulation.objective import Model
 
 _PER_HOP = 1e-4
+_INSIDE = 5000  # paths, from which the interior-point method is several times the faster
 
 
 def solve_part(
@@ -29,7 +30,8 @@ def solve_part(
     trie = restrict(model.trie, model.trie.head[rows])
     part = PathSet(paths._network, paths._pairs[rows], trie, None)
     program = PathProgram(part, Model(trie, part.mask, model.worth[rows], model.mlu))
-    return program.solve(demand, capacity, None)[: part.mask.size].reshape(part.mask.shape)
+    found = program.solve(demand, capacity, inside=part.mask.size >= _INSIDE)
+    return found[: part.mask.size].reshape(part.mask.shape)
 
 
 class PathProgram:
@@ -79,10 +81,17 @@ class PathProgram:
         high = np.concatenate([routed / unit, np.zeros(links)])
         return highs.Program(matrix, cost, np.append(upper, np.inf), low, high), unit
 
-    def solve(self, demand: Floats, capacity: Floats, start: highs.Basis | None) -> Floats:
+    def solve(
+        self,
+        demand: Floats,
+        capacity: Floats,
+        start: highs.Basis | None = None,
+        *,
+        inside: bool = False,
+    ) -> Floats:
         """The splits and then the link prices, flat. A pair with no demand takes its first path."""
         program, unit = self._program(demand, capacity)
-        x, duals = highs.solve(program, start)
+        x, duals = highs.solve_inside(program, None) if inside else highs.solve(program, start)
         mask = self.model.mask
         splits = np.zeros(mask.shape)
         splits[mask] = x[: len(x) - self.model.mlu] * unit

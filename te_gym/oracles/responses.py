@@ -7,19 +7,35 @@ import numpy as np
 from te_gym._arrays import Floats, Ints
 from te_gym._compile import kernel
 from te_gym.network.trie import Trie, accumulate, min_along, sum_along
+from te_gym.simulation import kernels
 from te_gym.simulation.objective import Model
+from te_gym.simulation.tiles import Tile
 
 
 class Crowd(NamedTuple):
-    """Some pairs, in the order of the trie, so that their paths lie close together in memory."""
+    """The pairs of a tile that have demand and a live path."""
 
     rows: Ints  # among all pairs
-    trie: Trie  # of their live paths alone
+    trie: Trie  # with their live paths alone as heads
     worth: Floats
     demand: Floats
     centre: Floats  # the splits that their answers are drawn to
     splits: Floats  # their last answer
-    values: Floats  # scratch, one for each entry of the trie
+
+
+def crowd_of(tile: Tile, demand: Floats, capacity: Floats) -> Crowd:
+    model, work = tile.model, kernels.new_work(tile.model, len(capacity))
+    kernels.find_live(model, capacity, work)
+    demand = servable(model, demand[tile.rows], capacity)
+    own = np.flatnonzero(demand * work.live.any(axis=1))
+    trie = model.trie._replace(head=(model.trie.head * work.live).take(own, axis=0))
+    return at_rest(
+        tile.rows[own], trie, model.worth.take(own, axis=0) * (not model.mlu), demand[own]
+    )
+
+
+def at_rest(rows: Ints, trie: Trie, worth: Floats, demand: Floats) -> Crowd:
+    return Crowd(rows, trie, worth, demand, np.zeros(worth.shape), np.zeros(worth.shape))
 
 
 @kernel
@@ -45,12 +61,13 @@ def respond(
 ) -> tuple[float, float]:
     """Each pair takes the splits with the most profit less `pull / 2` times their squared distance
     from the centre. That smoothed profit, and the profit of the best path, summed by demand."""
-    trie, demand, splits, values = crowd.trie, crowd.demand, crowd.splits, crowd.values
+    trie, demand, splits = crowd.trie, crowd.demand, crowd.splits
+    values = np.empty(len(trie.link))
     sum_along(trie, price, values)
     if splits.shape[1] == 4:  # the usual K, as a constant, so that its loops are unrolled
-        profits = _choose(crowd, 4, pull, send_all)
+        profits = _choose(crowd, values, 4, pull, send_all)
     else:
-        profits = _choose(crowd, splits.shape[1], pull, send_all)
+        profits = _choose(crowd, values, splits.shape[1], pull, send_all)
     values[:] = 0.0
     for pair in range(len(demand)):
         for slot in range(splits.shape[1]):
@@ -60,8 +77,10 @@ def respond(
 
 
 @kernel
-def _choose(crowd: Crowd, slots: int, pull: float, send_all: bool) -> tuple[float, float]:
-    _, trie, worth, demand, centre, splits, values = crowd
+def _choose(
+    crowd: Crowd, values: Floats, slots: int, pull: float, send_all: bool
+) -> tuple[float, float]:
+    _, trie, worth, demand, centre, splits = crowd
     head, give, smoothed, best = trie.head, 1.0 / pull, 0.0, 0.0
     profit, wish = np.empty(slots), np.empty(slots)
     for pair in range(len(demand)):

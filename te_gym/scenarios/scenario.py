@@ -124,6 +124,10 @@ class Scenario(Frozen):
         """The scenario up to its test split: all that a method may be built from."""
         return self._replace(traffic=first_steps(self.traffic, self.split_at[1]))
 
+    def _split(self, split_at: tuple[int, int]) -> Self:
+        split_at = _boundaries(split_at, len(self))
+        return self._replace(traffic=self.traffic._replace(_split_at=split_at), split_at=split_at)
+
     def __repr__(self) -> str:
         return f"Scenario({self.network}, {self.traffic}, {self.paths})"
 

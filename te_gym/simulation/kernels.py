@@ -1,6 +1,7 @@
 """The compiled steps of a simulation. `simulator.simulate` states the rules that they follow.
 
-`slots` is always K. It is an argument so that `run` can make it a constant.
+`slots` is always K. It is an argument so that `send` and `arrive` can make it a constant: with its
+loops unrolled for the usual K of 4, a simulation takes a third less time.
 """
 
 from typing import NamedTuple
@@ -35,26 +36,53 @@ def new_work(model: Model, links: int) -> Work:
 @kernel
 def run(model: Model, demand: Floats, capacity: Floats, action: Floats, work: Work) -> Figures:
     """One whole simulation. The figures are NaN if the action is not finite."""
-    slots = action.shape[1]
-    if slots == 4:  # the usual K; with its loops unrolled, a simulation takes a third less time
+    total, lost = send(model, demand, capacity, action, work)
+    weighted, delivered = arrive(model, demand, capacity, work)
+    return figures(model.mlu, work.load, capacity, total, lost, weighted, delivered)
+
+
+@kernel
+def send(
+    model: Model, demand: Floats, capacity: Floats, action: Floats, work: Work
+) -> tuple[float, float]:
+    """From `action` to the loads. All demand, or NaN for a bad action, and the demand lost."""
+    if action.shape[1] == 4:
         finite = resolve(model, 4, capacity, action, work)
         offer(model, 4, demand, work)
-        weighted, delivered = deliver(model, 4, demand, capacity, work)
     else:
-        finite = resolve(model, slots, capacity, action, work)
-        offer(model, slots, demand, work)
-        weighted, delivered = deliver(model, slots, demand, capacity, work)
-    if not finite:
-        return np.nan, np.nan, np.nan, np.nan
+        finite = resolve(model, action.shape[1], capacity, action, work)
+        offer(model, action.shape[1], demand, work)
     total = lost = 0.0
     for pair in range(len(demand)):
         total += demand[pair]
         if not work.live[pair, 0] and not _count(work.live, pair):
             lost += demand[pair]
+    return total if finite else np.nan, lost
+
+
+@kernel
+def arrive(model: Model, demand: Floats, capacity: Floats, work: Work) -> tuple[float, float]:
+    if model.mask.shape[1] == 4:
+        return deliver(model, 4, demand, capacity, work)
+    return deliver(model, model.mask.shape[1], demand, capacity, work)
+
+
+@kernel
+def figures(
+    minimise: bool,
+    load: Floats,
+    capacity: Floats,
+    total: float,
+    lost: float,
+    weighted: float,
+    delivered: float,
+) -> Figures:
+    if np.isnan(total):
+        return np.nan, np.nan, np.nan, np.nan
     if total == 0.0:
         return 0.0, 0.0, 1.0, 0.0
-    mlu = max_utilisation(work.load, capacity)
-    return mlu if model.mlu else weighted, mlu, min(delivered / total, 1.0), lost / total
+    mlu = max_utilisation(load, capacity)
+    return mlu if minimise else weighted, mlu, min(delivered / total, 1.0), lost / total
 
 
 @kernel

@@ -25,11 +25,15 @@ class Model(NamedTuple):
 
 
 def build_model(scenario: Scenario, objective: str, penalty: float) -> Model:
-    paths = checked_scenario(scenario).paths
+    return model_of(checked_scenario(scenario).paths, *checked_objective(objective, penalty))
+
+
+def checked_objective(objective: str, penalty: float) -> tuple[bool, float]:
+    """Whether it is MLU, and the penalty that counts."""
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     penalty = number(penalty, "penalty")
-    return _model(paths, objective == "mlu", penalty if objective == "latency" else 0.0)
+    return objective == "mlu", penalty if objective == "latency" else 0.0
 
 
 def stretch(paths: PathSet) -> Floats:
@@ -40,6 +44,6 @@ def stretch(paths: PathSet) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _model(paths: PathSet, mlu: bool, penalty: float) -> Model:
+def model_of(paths: PathSet, mlu: bool, penalty: float) -> Model:
     worth = np.where(paths.mask, np.maximum(1.0 - penalty * stretch(paths), 0.0), 0.0)
     return Model(paths._trie, paths.mask, read_only(worth), mlu)

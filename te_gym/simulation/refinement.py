@@ -21,9 +21,11 @@ from te_gym._compile import kernel
 from te_gym.errors import InputError
 from te_gym.network.trie import sum_along
 from te_gym.scenarios import Scenario
-from te_gym.simulation import kernels
+from te_gym.simulation import kernels, tiles
 from te_gym.simulation.inputs import checked_state
-from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
+from te_gym.simulation.kernels import Work
+from te_gym.simulation.objective import DEFAULT_PENALTY
+from te_gym.simulation.tiles import Tile
 
 DEFAULT_ITERATIONS = 5
 DEFAULT_RHO = 2.0
@@ -51,11 +53,11 @@ def admm(
 
     The other arguments are those of `simulate`.
     """
-    model = build_model(scenario, objective, penalty)
+    parts = tiles.build_tiles(scenario, objective, penalty)
     iterations, rho = checked_settings(objective, iterations, rho)
     demand, capacity = checked_state(scenario, demand, capacity)
-    best = finite(splits, "splits", model.mask.shape)
-    _refine(model, demand, capacity, best, iterations, rho)
+    best = finite(splits, "splits", scenario.paths.mask.shape)
+    _refine(parts, demand, capacity, best, iterations, rho)
     return best
 
 
@@ -65,42 +67,69 @@ def checked_settings(objective: str, iterations: int, rho: float) -> tuple[int, 
     return whole(iterations, "iterations"), number(rho, "rho", positive=True)
 
 
-@kernel
 def _refine(
-    model: Model, demand: Floats, capacity: Floats, best: Floats, iterations: int, rho: float
+    parts: tiles.Tiles, demand: Floats, capacity: Floats, best: Floats, iterations: int, rho: float
 ) -> None:
-    trie, slots, work = model.trie, best.shape[1], kernels.new_work(model, len(capacity))
-    live, splits, load, _, values = work
-    hops, pace = np.empty(len(values)), np.ones(slots)
-    price, ahead = np.zeros(len(load)), np.empty(len(load))
-    sum_along(trie, np.ones(len(load)), hops)
-    kernels.find_live(model, capacity, work)
-    for i in range(live.size):
-        splits.flat[i] = live.flat[i]
-    kernels.offer(model, slots, demand, work)
-    reach = load.copy()
+    """Each pass over the tiles scores one iterate and makes the next."""
+    loads, reaches = np.empty((2, len(parts), len(capacity)))
+    started = tiles.each(
+        lambda i: _start(parts[i], demand, capacity, best, loads[i], reaches[i]), parts
+    )
+    reach, price = reaches.sum(axis=0), np.zeros(len(capacity))
+    pace = rho / np.where(reach > 0, reach, np.inf)
+    current, kept, record = [splits for *_, splits in started], None, 0.0
 
-    record = kernels.run(model, demand, capacity, best, work)[0]
-    for _iteration in range(iterations):
-        for link in range(len(price)):
-            before = price[link]
-            if reach[link] > 0.0:
-                price[link] = max(0.0, before + rho * (load[link] - capacity[link]) / reach[link])
-            ahead[link] = 2.0 * price[link] - before
-        sum_along(trie, ahead, values)
-        for pair in range(splits.shape[0]):
-            for slot in range(slots):
-                if live[pair, slot]:
-                    entry = trie.head[pair, slot]
-                    pace[slot] = 1.0 / (rho * hops[entry])
-                    splits[pair, slot] += pace[slot] * (model.worth[pair, slot] - values[entry])
-            _project(splits, pair, pace, live)
-        kernels.offer(model, slots, demand, work)
-        value = kernels.deliver(model, slots, demand, capacity, work)[0]
-        if value > record * (1.0 + 1e-12):  # a gain that rounding cannot undo
-            record = value
-            for i in range(best.size):
-                best.flat[i] = splits.flat[i]
+    def step(i: int) -> tuple[float, Floats]:
+        own, live, _ = started[i]
+        value = tiles.arrive(parts[i], own, current[i], capacity, load)[0]
+        if iteration == iterations:
+            return value, current[i]
+        return value, _move(parts[i], own, live, current[i], ahead, rho, loads[i])
+
+    for iteration in range(iterations + 1):
+        load, before = loads.sum(axis=0), price
+        price = np.maximum(before + pace * (load - capacity), 0.0)
+        ahead = 2.0 * price - before
+        values, following = zip(*tiles.each(step, parts), strict=True)
+        if sum(values) > record * (1.0 + 1e-12):  # a gain that rounding cannot undo
+            record, kept = sum(values), current if iteration else None
+        current = list(following)
+    for tile, splits in zip(parts, kept or (), strict=False):
+        tiles.scatter(splits, tile.rows, best)
+
+
+@kernel
+def _start(
+    tile: Tile, demand: Floats, capacity: Floats, action: Floats, load: Floats, reach: Floats
+) -> tuple[Floats, Bools, Floats]:
+    """A tile's demands, live paths and splits."""
+    live, splits, _, passes, values = kernels.new_work(tile.model, len(load))
+    own, asked = demand[tile.rows], np.empty(splits.shape)
+    tiles.gather(action, tile.rows, asked)
+    kernels.send(tile.model, own, capacity, asked, Work(live, splits, load, passes, values))
+    kernels.offer(
+        tile.model, live.shape[1], own, Work(live, live.astype(np.float64), reach, passes, values)
+    )
+    return own, live, splits
+
+
+@kernel
+def _move(
+    tile: Tile, demand: Floats, live: Bools, old: Floats, price: Floats, rho: float, load: Floats
+) -> Floats:
+    """A tile's next splits. Their loads go to `load`."""
+    (trie, _, worth, _), slots = tile.model, old.shape[1]
+    splits, values, pace = np.zeros(old.shape), np.empty(len(trie.link)), np.ones(slots)
+    sum_along(trie, price, values)
+    for pair in range(len(splits)):
+        for slot in range(slots):
+            if live[pair, slot]:
+                pace[slot] = 1.0 / (rho * tile.hops[pair, slot])
+                gain = worth[pair, slot] - values[trie.head[pair, slot]]
+                splits[pair, slot] = old[pair, slot] + pace[slot] * gain
+        _project(splits, pair, pace, live)
+    kernels.offer(tile.model, slots, demand, Work(live, splits, load, load, values))
+    return splits
 
 
 @kernel

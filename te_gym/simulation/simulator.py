@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from te_gym._arrays import Floats, finite
 from te_gym.scenarios import Scenario
-from te_gym.simulation import kernels
-from te_gym.simulation.inputs import checked_state
+from te_gym.simulation import tiles
+from te_gym.simulation.inputs import checked_shape, checked_state
 from te_gym.simulation.link_flows import LinkFlows
-from te_gym.simulation.objective import DEFAULT_PENALTY, build_model
+from te_gym.simulation.objective import DEFAULT_PENALTY
 from te_gym.simulation.routings import run_by_links
 
 
@@ -48,11 +49,13 @@ def simulate(
             shortest candidate, less 1. "mlu" is the maximum link utilisation.
         capacity: (E,) such as `scenario.capacity(step)`; the network's own by default.
     """
-    model = build_model(scenario, objective, penalty)
+    parts = tiles.build_tiles(scenario, objective, penalty)
     demand, capacity = checked_state(scenario, demand, capacity)
     if isinstance(splits, LinkFlows):
         figures, played, load = run_by_links(scenario, demand, splits, objective, capacity)
-        return Outcome(*figures, played, load)
-    action = finite(splits, "splits", model.mask.shape)
-    work = kernels.new_work(model, len(capacity))
-    return Outcome(*kernels.run(model, demand, capacity, action, work), work.splits, work.load)
+    else:
+        action = checked_shape(splits, scenario.paths.mask.shape, "splits")
+        figures, played, load = tiles.run(parts, demand, capacity, action)
+        if np.isnan(figures[0]):
+            finite(action, "splits", action.shape)
+    return Outcome(*figures, played, load)

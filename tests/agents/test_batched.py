@@ -6,18 +6,21 @@ import pytest
 from te_gym import simulation
 
 import twin
-from cases import OBJECTIVES, SEEDS, random_action, random_scenario
+from cases import OBJECTIVES, SEEDS, diamond, random_action, random_scenario
 
 torch = pytest.importorskip("torch")
 
 from te_gym.agents.allocation.coma import coma_loss, saturation, to_splits  # noqa: E402
-from te_gym.agents.batched import BatchedSimulator  # noqa: E402
+from te_gym.agents.allocation.surrogate import surrogate_loss  # noqa: E402
+from te_gym.agents.batched import simulator_of  # noqa: E402
+from te_gym.agents.incidence import Incidence  # noqa: E402
+from te_gym.agents.suffixes import Suffixes  # noqa: E402
 
 STEPS = range(4)
 
 
 def batch(scenario, objective, dtype=torch.float64):
-    simulator = BatchedSimulator(scenario, objective, 0.3, torch.device("cpu"), dtype)
+    simulator = simulator_of(scenario, objective, 0.3, torch.device("cpu"), dtype)
     demands = np.array([scenario.demand(step) for step in STEPS])
     capacities = np.array([scenario.capacity(step) for step in STEPS])
     return simulator, simulator.state(demands, capacities)
@@ -111,3 +114,25 @@ def test_a_saturated_softmax_still_has_a_way_back():
     (slope,) = torch.autograd.grad(saturation(logits.requires_grad_(), state), logits)
     assert (slope[:, 1:][state.live[:, 1:] > 0] < 0).all()
     assert saturation(logits / 200, state) == 0
+
+
+@pytest.mark.parametrize("width", [1, 3, 9])
+@pytest.mark.parametrize("operation", ["to_links", "to_paths", "highest"])
+@pytest.mark.parametrize("seed", range(4))
+def test_suffixes_and_sparse_tensors_give_the_same_sums_and_gradients(seed, operation, width):
+    scenario, random = random_scenario(seed), torch.Generator().manual_seed(seed)
+    trie, links = scenario.paths._trie, scenario.network.num_links
+    shape = trie.head.shape if operation == "to_links" else (links,)
+    given = torch.randn(*shape, width, generator=random, dtype=torch.float64, requires_grad=True)
+    forms = Suffixes(trie, links), Incidence(trie, links, torch.device("cpu"))
+    found = [getattr(form, operation)(given) for form in forms]
+    torch.testing.assert_close(*found)
+    torch.testing.assert_close(*(torch.autograd.grad(x.sin().sum(), given) for x in found))
+
+
+def test_the_surrogate_is_offered_flow_less_overload():
+    """15 split evenly over paths of capacity 10 and 4; the second has another link of 7."""
+    simulator = simulator_of(diamond(), "flow", 0, torch.device("cpu"))
+    state = simulator.state(np.array([[15.0]]), np.array([[10.0, 20, 4, 7]]))
+    loss, reward = surrogate_loss(simulator, state, torch.zeros(1, 3, 1))
+    assert (loss.item(), reward.item()) == pytest.approx((-(15 - 3.5 - 0.5) / 15, 11.5 / 15))

@@ -3,13 +3,13 @@ import pytest
 
 import te_gym
 from te_gym.agents import to_pyg
-from te_gym.agents.allocation.settings import Settings
 from te_gym.agents.load_gnn import load_gnn
 from te_gym.agents.teal import teal
 from te_gym.errors import InputError
 
 import twin
 from cases import OBJECTIVES, diamond, random_scenario
+from published import ABLATIONS
 
 torch = pytest.importorskip("torch")
 
@@ -17,25 +17,45 @@ from torch.utils._python_dispatch import TorchDispatchMode  # noqa: E402
 from torch.utils._pytree import tree_leaves  # noqa: E402
 from torch_geometric.loader import DataLoader  # noqa: E402
 
-from te_gym.agents.allocation.policy import decide  # noqa: E402
-from te_gym.agents.allocation.train import update  # noqa: E402
-from te_gym.agents.batched import BatchedSimulator  # noqa: E402
+from te_gym.agents.allocation.policy import Router  # noqa: E402
+from te_gym.agents.allocation.train import Batches, update  # noqa: E402
+from te_gym.agents.batched import Part, simulator_of  # noqa: E402
 from te_gym.agents.devices import choose_device  # noqa: E402
 from te_gym.agents.loading import build_model  # noqa: E402
 
-each_learner = pytest.mark.parametrize("learner", [teal, load_gnn], ids=lambda one: one.name)
+MODELS = {
+    "load-gnn": (load_gnn, {}),
+    "teal": (teal, {}),
+    "teal-at-scale": (teal, {**teal.large, "pairs": 10}),
+    **{name: (teal, changes) for name, changes in ABLATIONS.items()},
+}
+each_model = pytest.mark.parametrize("name", MODELS)
 
 
-def parts(learner, scenario, objective, device="cpu"):
-    settings = Settings(**learner.defaults)
-    simulator = BatchedSimulator(scenario, objective, 0.1, torch.device(device))
-    return build_model(learner, scenario, {}, settings, 0).to(device), simulator, settings
+def made(name, scenario, objective):
+    learner, changes = MODELS[name]
+    settings = learner.settings(**learner.defaults | changes)
+    return build_model(learner, scenario, {"objective": objective}, settings, 0), settings
 
 
-def state_of(simulator, scenario, steps):
-    demands = np.array([scenario.demand(step) for step in steps]) / scenario.unit
-    capacities = np.array([scenario.capacity(step) for step in steps]) / scenario.unit
-    return simulator.state(demands, capacities)
+def router(name, scenario, objective):
+    model, settings = made(name, scenario, objective)
+    options = {"objective": objective, "penalty": 0.1}
+    route = Router(model, te_gym.Context("", "", scenario, options, 0, "cpu"), settings)
+    return lambda steps: route(*states(scenario, steps))
+
+
+def states(scenario, steps):
+    return (
+        np.array([*map(of, steps)]) / scenario.unit for of in (scenario.demand, scenario.capacity)
+    )
+
+
+def one_step(name, scenario, objective, device="cpu"):
+    (model, settings), random = made(name, scenario, objective), np.random.default_rng(0)
+    batch = Batches(scenario, objective, 0.1, torch.device(device), settings).draw(random)
+    optimiser = torch.optim.Adam(model.to(device).parameters())
+    return model, lambda: update(model, optimiser, batch, settings, 1, random)
 
 
 class OneDevice(TorchDispatchMode):
@@ -48,18 +68,17 @@ class OneDevice(TorchDispatchMode):
         return operation(*args, **(kwargs or {}))
 
 
-@each_learner
+@pytest.mark.parametrize("name", [name for name in MODELS if name != "teal-node-gnn"])
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_training_and_admm_stay_on_the_device(learner, objective):
+def test_training_and_admm_stay_on_the_device(name, objective):
     """The "meta" device holds no data, so reading a value back to the host fails there too."""
     scenario = random_scenario(1)
-    model, simulator, settings = parts(learner, scenario, objective, "meta")
-    optimiser = torch.optim.Adam(model.parameters())
+    model, step = one_step(name, scenario, objective, "meta")
+    simulator = simulator_of(scenario, objective, 0.1, torch.device("meta"))
     with OneDevice():
-        reward = update(
-            model, optimiser, simulator, scenario, settings, 1, np.random.default_rng(0)
-        )
-        splits = decide(model, simulator, state_of(simulator, scenario, [0]), settings)[1]
+        reward, state = step(), simulator.state(*states(scenario, [0]))
+        logits = model([Part(simulator, state)])[0]
+        splits = simulator.admm(state, logits[:, : state.live.shape[1]], 2, 2.0)
         with pytest.raises(AssertionError):
             splits + torch.zeros(splits.shape)
     assert reward.is_meta
@@ -79,30 +98,44 @@ def test_choice_of_device(cuda, mps, auto, monkeypatch):
             choose_device("cuda")
 
 
-@each_learner
+@each_model
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_a_decision_does_not_depend_on_its_batch(learner, objective):
+def test_a_decision_depends_on_neither_its_batch_nor_the_tiles(name, objective, request):
     scenario = random_scenario(1)
-    model, simulator, _ = parts(learner, scenario, objective)
-    together = model(simulator, state_of(simulator, scenario, [0, 1, 2]))
-    alone = model(simulator, state_of(simulator, scenario, [1]))
-    torch.testing.assert_close(together[..., 1:2], alone, atol=1e-4, rtol=1e-4)
+    together = router(name, scenario, objective)([0, 1, 2])[0]
+    np.testing.assert_allclose(router(name, scenario, objective)([1])[0], together[1:2], atol=1e-4)
+    request.getfixturevalue("small_tiles")
+    np.testing.assert_allclose(router(name, scenario, objective)([0, 1, 2])[0], together, atol=1e-4)
 
 
-@each_learner
+@each_model
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize(
     "scenario", [diamond(0), diamond(1e6), diamond(failures=te_gym.Failures(4)), random_scenario(4)]
 )
-def test_no_demand_overload_and_failures_leave_the_weights_finite(learner, objective, scenario):
-    model, simulator, settings = parts(learner, scenario, objective)
-    optimiser = torch.optim.Adam(model.parameters())
-    update(model, optimiser, simulator, scenario, settings, 1, np.random.default_rng(0))
+def test_no_demand_overload_and_failures_leave_the_weights_finite(name, objective, scenario):
+    model, step = one_step(name, scenario, objective)
+    step()
     assert all(parameter.isfinite().all() for parameter in model.parameters())
 
 
+def test_sampled_batches_load_the_links_as_all_pairs_do():
+    scenario = te_gym.load_scenario("sndlib/polska")
+    scenario = scenario.with_traffic(scenario.traffic[0][None])
+    settings = teal.settings(**teal.defaults, batch=1, pairs=30, jitter=0)
+    batches, random = (
+        Batches(scenario, "flow", 0, torch.device("cpu"), settings),
+        np.random.default_rng(0),
+    )
+    drawn = [batches.draw(random) for _ in range(400)]
+    assert {len(state.demand) for _, state in drawn} <= {29, 30, 31}
+    loads = [simulator.load(state, state.live)[:, 0].numpy() for simulator, state in drawn]
+    whole = scenario.paths.load(scenario.paths.mask * scenario.demand(0)[:, None])
+    np.testing.assert_allclose(np.mean(loads, axis=0), whole / scenario.unit, rtol=0.05)
+
+
 def test_teal_has_the_papers_sizes():
-    model = build_model(teal, random_scenario(2), {}, Settings(**teal.defaults), 0)
+    model = made("teal", random_scenario(2), "flow")[0]
     assert [layer.path.out_features for layer in model.layers] == [1, 2, 3, 4, 5, 6]
     assert [tuple(model.policy[i].weight.shape) for i in (0, 2)] == [(24, 24), (4, 24)]
 

@@ -3,7 +3,7 @@
 import pytest
 
 import te_gym
-from te_gym.benchmark.methods import context_for
+from te_gym.benchmark.methods import context_for, installed_method
 
 from cases import TASKS, needs_data
 from published import UNSHIPPED, result_of, runs_on
@@ -56,9 +56,13 @@ def test_flexdate_meets_its_targets():
 def test_all_shipped_weights_open_and_act(task):
     context = context_for(te_gym.load_task(task), 0, "cpu")
     env = context.make_env()
-    for agent in runs_on(task):
-        if agent.name not in UNSHIPPED:
-            assert 0 < env.step(agent(context)(env.reset(seed=0)[0]))[-1]["score"] <= 1
+    for name in runs_on(task):
+        if name not in UNSHIPPED:
+            assert (
+                0
+                < env.step(installed_method(name)(context)(env.reset(seed=0)[0]))[-1]["score"]
+                <= 1
+            )
 
 
 @needs_data

@@ -1,5 +1,6 @@
 import csv
 import json
+from contextlib import nullcontext
 from importlib import import_module
 
 import pytest
@@ -204,3 +205,42 @@ def test_a_run_cannot_name_code_to_import(run, small_task, tmp_path, monkeypatch
     (run / "run.json").write_text(json.dumps(manifest))
     with pytest.raises(InputError, match="unknown method"):
         te_gym.evaluate(small_task, run)
+
+
+def test_a_run_can_start_from_shipped_weights_or_from_a_run_that_then_goes(small_task, tmp_path):
+    task, still = te_gym.load_task(small_task), {"steps": 1, "learning_rate": 1e-9}
+    train(task, "teal", tmp_path / "a", settings=still | {"start": "Allocation-Demo-v0"})
+    train(task, "teal", tmp_path / "b", settings=still | {"start": str(tmp_path / "a")})
+    shipped = load_file(installed_learner("teal").shipped("Allocation-Demo-v0"))
+    torch.testing.assert_close(load_file(tmp_path / "b/weights.safetensors"), shipped)
+    (tmp_path / "a").rename(tmp_path / "gone")
+    train(task, "teal", tmp_path / "b")
+    for changes, cause in [
+        ({"start": "nowhere"}, "no weights in or for nowhere"),
+        ({"start": "Allocation-Demo-v0", "width": 5}, "other sizes"),
+        ({"start": "Allocation-GeantMLU-v0"}, "trained for mlu"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            train(task, "teal", tmp_path / "c", settings=still | changes)
+
+
+def test_training_on_sampled_pairs_with_no_oracle_learns(small_task, tmp_path, monkeypatch):
+    task, settings = te_gym.load_task(small_task), {"steps": 100, "pairs": 40, "oracle": False}
+    with monkeypatch.context() as patch:
+        patch.delattr(te_gym.oracles, "optimum")
+        train(task, "load-gnn", tmp_path / "run", settings=settings)
+    found = te_gym.evaluate(task, tmp_path / "run", split="validation").mean
+    assert curve(tmp_path / "run")[-1]["score"] == pytest.approx(found["satisfied"], abs=1e-4)
+    assert found["score"] > te_gym.evaluate(task, "admm", split="validation").mean["score"]
+
+
+@pytest.mark.parametrize(
+    ("model", "moves"), [("mlp", False), ("global-policy", False), ("node-gnn", True)]
+)
+def test_only_an_ablation_with_a_shared_policy_fits_another_network(
+    model, moves, small_task, tmp_path
+):
+    train(te_gym.load_task(small_task), "teal", tmp_path / "run", settings=BRIEF | {"model": model})
+    assert te_gym.evaluate(small_task, tmp_path / "run").mean["score"] > 0.5
+    with nullcontext() if moves else pytest.raises(InputError, match="only fits the links"):
+        te_gym.evaluate("Allocation-Demo-v0", tmp_path / "run", steps=1)

@@ -5,7 +5,7 @@ import te_gym
 from te_gym import oracles
 from te_gym.errors import InputError
 
-from cases import CRITICAL_TASK, SMALL_TASK, TASKS, needs_data
+from cases import ALL_TASKS, CRITICAL_TASK, SMALL_TASK, TASKS, needs_data
 
 # A task whose fingerprint would change needs a new version in its name. Never edit a line here.
 FINGERPRINTS = {
@@ -30,7 +30,7 @@ FINGERPRINTS = {
 }
 
 
-@pytest.mark.parametrize("name", TASKS)
+@pytest.mark.parametrize("name", ALL_TASKS)
 def test_a_task_is_frozen(name):
     assert te_gym.load_task(name).fingerprint == FINGERPRINTS[name]
 
@@ -73,6 +73,7 @@ def test_whatever_could_move_a_score_moves_the_fingerprint(tmp_path):
         "",
         "k: 3",
         "paths: disjoint",
+        "split_at: [40, 50]",
         "load: {scale: 1.001}",
         "failures: {links: 1}",
         "failures: {links: 1, seed: 1}",
@@ -115,6 +116,13 @@ def test_a_bad_stored_routing_is_named(content, cause, tmp_path):
         np.save(tmp_path / "mine.npy", content)
     with pytest.raises(InputError, match=cause):
         from_text(tmp_path, CRITICAL_TASK + "oblivious: mine.npy").scenario  # noqa: B018
+
+
+def test_a_task_file_can_place_its_splits(tmp_path):
+    scenario = from_text(tmp_path, SMALL_TASK + "split_at: [50, 55]\nload: {scale: 2}").scenario
+    assert (scenario.steps("validation"), scenario.steps("test")) == (range(50, 55), range(55, 60))
+    with pytest.raises(InputError, match="first test step must be a whole number from 50 to 60"):
+        from_text(tmp_path, SMALL_TASK + "split_at: [50, 61]").scenario  # noqa: B018
 
 
 def test_a_task_file_can_calibrate_its_load(tmp_path):

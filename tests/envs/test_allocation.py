@@ -225,3 +225,34 @@ def test_node_names_are_drawn_as_text():
     env = make(te_gym.Scenario(network, np.ones((1, 2, 2))), render_mode="rgb_array_list")
     env.reset()
     assert len(env.render()) == 1
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_without_an_oracle_nothing_is_solved_and_no_reward_flatters(seed, objective, monkeypatch):
+    scenario = random_scenario(seed)
+    action = random_action(scenario, np.random.default_rng(seed))
+
+    def info(oracle):
+        env = AllocationEnv(scenario, objective=objective, oracle=oracle)
+        env.reset(options={"index": 1})
+        return env.step(action)[-1]
+
+    exact = info(True)
+    monkeypatch.delattr(te_gym.oracles, "optimum")
+    free = info(False)
+    assert 0 < free["score"] <= exact["score"] + 1e-12
+    assert free["oracle_gap"] == 1
+    if objective == "flow":
+        assert free["score"] == pytest.approx(exact["satisfied"])
+
+
+def test_link_flows_are_scored_and_cannot_score_above_1():
+    """The one candidate path carries 10 of 15, and both paths together 14."""
+    network = diamond().network
+    scenario = te_gym.Scenario(network, diamond().traffic, k=1, pairs=[(0, 3)])
+    env = AllocationEnv(scenario)
+    for shares, score, carried in [([0, 0, 1, 1], 0.4, 4), ([0.7, 0.7, 0.3, 0.3], 1, 14)]:
+        env.reset()
+        info = env.step(te_gym.simulation.LinkFlows(scenario, [shares]))[-1]
+        assert (info["score"], info["satisfied"]) == pytest.approx((score, carried / 15))

@@ -11,7 +11,7 @@ from cases import OBJECTIVES, SEEDS, diamond, random_scenario
 
 
 @pytest.fixture(autouse=True)
-def on_any_network(monkeypatch):
+def on_any_network(monkeypatch, small_tiles):
     monkeypatch.setattr(on_paths, "_MANY_PATHS", 0)
 
 
@@ -53,7 +53,6 @@ def test_a_bound_depends_on_neither_order_nor_cache_nor_threads_nor_unit(
     first = bounds([0, 1, 2])
     assert bounds([0, 1, 2]) == first
     monkeypatch.setenv("TE_GYM_CACHE", str(cold_cache / "another"))
-    monkeypatch.setattr(ascent, "_PAIRS_A_THREAD", 0)
     monkeypatch.setattr(_threads, "_THREADS", 3)
     bounds([0, 1, 2], 0)
     bounds([0, 1, 2], 1e-3)

@@ -5,7 +5,7 @@ from te_gym import Failures, Network, Scenario, load_scenario, oracles
 from te_gym.errors import InputError, SolverError
 from te_gym.oracles import highs
 from te_gym.oracles.on_paths import price_bound
-from te_gym.simulation.objective import build_model
+from te_gym.simulation.tiles import build_tiles
 
 import twin
 from cases import OBJECTIVES, SEEDS, diamond, random_network, random_scenario
@@ -30,9 +30,9 @@ def test_any_prices_give_a_valid_bound(seed, objective):
     scenario, random = random_scenario(seed), np.random.default_rng(seed)
     demand, capacity = scenario.demand(0), scenario.capacity(0)
     best = twin.optimum(scenario, demand, objective, capacity)
-    model = build_model(scenario, objective, 0.1)
+    tiles = build_tiles(scenario, objective, 0.1)
     for price in random.random((20, len(capacity))) ** 8:
-        bound = price_bound(model, demand, capacity, price)
+        bound = price_bound(tiles, demand, capacity, price)
         assert bound <= best * (1 + 1e-9) if objective == "mlu" else bound >= best * (1 - 1e-9)
 
 
@@ -138,3 +138,14 @@ def test_calibration_refuses_what_it_cannot_reach():
         oracles.calibrate(diamond(0), mlu=1)
     with pytest.raises(InputError, match="either"):
         oracles.calibrate(diamond())
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_interior_point_method_proves_the_optimum_of_many_paths(seed, objective, monkeypatch):
+    monkeypatch.setattr(oracles.on_paths, "_MANY_PATHS", 0)
+    monkeypatch.delattr(oracles.highs, "solve")
+    scenario = random_scenario(seed)
+    demand, capacity = scenario.demand(2), scenario.capacity(2)
+    found = oracles.optimum(scenario, demand, objective, capacity=capacity, cache=False)
+    assert found.value == pytest.approx(twin.optimum(scenario, demand, objective, capacity), 2e-6)
