@@ -24,6 +24,10 @@ METHODS = {
         *("ecmp", "raecke", "oblivious", "cope", "mcf", "smore", "past-range"),
         *("tmp", "dote", "figret", "larri", "larri-tuned", "range-target"),
     ],
+    "Endpoint-v0": [
+        *("random", "even-split", "shortest-path", "hash", "first-fit"),
+        *("megate-teal", "megate-ascent", "megate", "milp"),
+    ],
 }
 MEASURED = ("CriticalFlow-Abilene-v0", "CriticalFlow-Geant-v0")
 WITH_SOLVER = ("top-k", "price-gain", "flexdate", "date", "date-or")  # on those, as `METHOD-solver`
@@ -35,9 +39,8 @@ ABLATIONS: dict[str, dict[str, Any]] = {  # of `teal`
     "teal-mlp": {"model": "mlp"},
 }
 UNSHIPPED = ("flexdate-paper", *ABLATIONS)  # these are scored from their runs
-LARGE = [
-    name for name in te_gym.task_names() if name.split("-")[1].startswith(("UsC", "Kdl", "ASN"))
-]
+_LARGE = ("UsCarrier", "Kdl", "ASN", "Deltacom", "Cogentco")
+LARGE = [name for name in te_gym.task_names() if name.split("-")[1].startswith(_LARGE)]
 ABLATED = ("Allocation-Abilene-v0", "Allocation-UsCarrier-v0")
 
 _ONLY_ON = {
@@ -52,13 +55,13 @@ _ONLY_ON = {
         ("RangeRouting-Abilene-v0", "RangeRouting-Brain-v0", "RangeRouting-Geant-v0"),
     ),
 }
-_SOLVERS = ("ncflow", "lp-top", "pop", "lp-all")
+_SOLVERS = ("ncflow", "lp-top", "pop", "lp-all", "milp")
 # On the large networks those are scored on these tasks alone, and on so many matrices.
 SOLVER_STEPS: dict[tuple[str, str], int | None] = {
-    **{("Allocation-UsCarrier-v0", method): None for method in _SOLVERS},
+    **{("Allocation-UsCarrier-v0", method): None for method in _SOLVERS[:4]},
     ("Allocation-Kdl-v0", "ncflow"): None,
     ("Allocation-Kdl-v0", "lp-top"): 2,
-    ("Allocation-Kdl-v0", "pop"): 2,
+    ("Allocation-Kdl-v0", "pop"): 1,
 }
 
 

@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from te_gym._documents import Strict
+from te_gym.envs.endpoint_rules import GAP, WEIGHTS
 from te_gym.simulation.objective import DEFAULT_PENALTY
 
 
@@ -29,8 +30,14 @@ class RangeRoutingOptions(Strict):
     objective: Literal["mean", "worst", "range"] = "mean"
 
 
+class EndpointOptions(Strict):
+    weights: tuple[PositiveFloat, PositiveFloat, PositiveFloat] = WEIGHTS
+    gap: float = Field(GAP, ge=0, le=1)
+
+
 OPTIONS: dict[str, type[Strict]] = {
     "Allocation-v0": AllocationOptions,
     "CriticalFlow-v0": CriticalFlowOptions,
     "RangeRouting-v0": RangeRoutingOptions,
+    "Endpoint-v0": EndpointOptions,
 }

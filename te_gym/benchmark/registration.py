@@ -18,7 +18,7 @@ ENVIRONMENTS: dict[str, dict[str, Any]] = {
         "vector": getattr(envs, f"{name}VectorEnv"),
         "parallel": getattr(envs, f"{name}ParallelEnv"),
     }
-    for name in ("Allocation", "CriticalFlow", "RangeRouting")
+    for name in ("Allocation", "CriticalFlow", "RangeRouting", "Endpoint")
 }
 
 

@@ -24,12 +24,15 @@ from te_gym.errors import InputError
 from te_gym.network import Failures
 from te_gym.oracles import calibrate
 from te_gym.scenarios import Scenario, load_scenario
+from te_gym.simulation.flow_groups import with_flows
 from te_gym.traffic import fluctuate, redistribute
-from te_gym.traffic.synthetic import MODELS
+from te_gym.traffic.models import MODELS
 
 
 class Synthetic(Strict):
-    model: Literal["gravity", "modulated-gravity", "heavy-tailed", "two-regimes", "bursty"]
+    model: Literal[
+        "gravity", "modulated-gravity", "heavy-tailed", "two-regimes", "bursty", "endpoint-flows"
+    ]
     steps: int = Field(1000, ge=1, le=10**7)
     seed: NonNegativeInt = 0
     total: float | None = None
@@ -39,6 +42,10 @@ class Synthetic(Strict):
     period: float | None = None
     rate: float | None = None
     size: float | None = None
+    limit: float | None = None
+    endpoints: int | None = None
+    flows: int | None = None
+    mix: tuple[float, float, float] | None = None
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -86,7 +93,7 @@ class FailureDraw(Strict):
 class TaskFile(Strict):
     version: Literal[1] = 1
     description: str = ""
-    environment: Literal["Allocation-v0", "CriticalFlow-v0", "RangeRouting-v0"]
+    environment: Literal["Allocation-v0", "CriticalFlow-v0", "RangeRouting-v0", "Endpoint-v0"]
     network: str
     core: bool = False
     traffic: Synthetic | None = None
@@ -131,7 +138,7 @@ class TaskFile(Strict):
             scenario = scenario.with_traffic(series)
         if self.failures:
             scenario = scenario.with_failures(Failures(**self.failures.model_dump()))
-        return scenario
+        return with_flows(scenario) if self.environment == "Endpoint-v0" else scenario
 
 
 def _read_splits(path: Path, scenario: Scenario) -> Floats:

@@ -15,6 +15,7 @@ from te_gym._storage import cache_folder, digest
 from te_gym.benchmark.task_file import TaskFile, read_task_file
 from te_gym.errors import unknown
 from te_gym.scenarios.scenario import Scenario, spread
+from te_gym.simulation.flow_groups import flows_of
 
 NAMESPACE = "TEGym"
 _HASHED_DEMANDS = 2**24
@@ -55,9 +56,13 @@ class Task:
         rules = self._file.options.model_dump(exclude_defaults=True)
         # A sum of random codes names a path by its links, however the paths are stored.
         codes = stream("fingerprint").randint(0, 2**31, network.num_links, np.int64)
-        whole = network.src, network.dst, scenario.pairs, scenario.paths.total(codes)
-        steps = spread(scenario.steps("all"), max(_HASHED_DEMANDS // len(scenario.pairs), 3))
-        states = (np.append(scenario.demand(t), scenario.capacity(t)) for t in steps)
+        whole = [network.src, network.dst, scenario.pairs, scenario.paths.total(codes)]
+        demand = scenario.demand
+        if self.environment == "Endpoint-v0":
+            flows = flows_of(scenario)
+            whole, demand = [*whole, flows.src, flows.dst, flows.qos], flows.volume
+        steps = spread(scenario.steps("all"), max(_HASHED_DEMANDS // len(demand(0)), 3))
+        states = (np.append(demand(t), scenario.capacity(t)) for t in steps)
         stored = [] if scenario._oblivious is None else [scenario._oblivious]
         return digest(
             json.dumps(

@@ -1,4 +1,4 @@
-"""The Gymnasium form of an environment in which an action bears on the next step."""
+"""The Gymnasium form of an environment whose rules may let an action bear on the next step."""
 
 from typing import Any, NamedTuple, Protocol
 
@@ -40,7 +40,7 @@ class Rules(Protocol):
     scenario: Scenario
     episodes: Episodes
 
-    def action_space(self) -> spaces.Box: ...
+    def action_space(self) -> spaces.Space[Any]: ...
 
     def observation_space(self) -> spaces.Space[Any]: ...
 

@@ -72,6 +72,29 @@ def solve_inside(program: Program, tolerance: float | None) -> tuple[Floats, Flo
     return _solution(highs)
 
 
+def solve_large(program: Program) -> tuple[Floats, Floats]:
+    """As `solve`, by the interior-point method and then a crossover to a vertex."""
+    highs = _new_solver()
+    _set(highs, "solver", "ipm")
+    _load(highs, program)
+    _finish(highs)
+    return _solution(highs)
+
+
+def solve_whole(program: Program, gap: float, seconds: float) -> Floats:
+    """The best `x` in whole numbers, proven to within the share `gap`."""
+    highs, count = _new_solver(), len(program.cost)
+    _set(highs, "solver", "choose")
+    _set(highs, "mip_rel_gap", gap)
+    _set(highs, "mip_feasibility_tolerance", 1e-9)
+    _set(highs, "time_limit", seconds)
+    _load(highs, program)
+    whole = np.full(count, int(highspy.HighsVarType.kInteger), np.uint8)
+    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), whole)
+    _finish(highs)
+    return np.rint(_solution(highs)[0])
+
+
 class Growing:
     """A program that gains and loses rows, as cutting planes need. Each solve starts from the last.
 

@@ -1,5 +1,6 @@
 """The optimum on a scenario's own paths: total flow, latency-penalised flow or MLU."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from te_gym._arrays import Floats, number
 from te_gym._compile import kernel
 from te_gym._storage import digest
+from te_gym.network import PathSet
 from te_gym.network.trie import sum_along
 from te_gym.oracles import cache as store
 from te_gym.oracles import highs
@@ -72,11 +74,18 @@ def ascend(
     raise unproven(solution)
 
 
-class _Oracle:
-    def __init__(self, scenario: Scenario, model: Model, parts: Tiles) -> None:
-        self.scenario, self.model, self.parts = scenario, model, parts
-        self.program = PathProgram(scenario.paths, model)
-        self.key = digest(str(model.mlu), *model.trie, model.worth, scenario.network.capacity)
+class PathOracle:
+    def __init__(
+        self,
+        paths: PathSet,
+        model: Model,
+        parts: Tiles | None = None,
+        typical: Callable[[], Floats] | None = None,
+    ) -> None:
+        """Every simplex solve starts from the basis of the `typical` demand, if there is one."""
+        self.model, self.parts, self._typical = model, parts or tiles.cut(paths, model), typical
+        self.program = PathProgram(paths, model)
+        self.key = digest(str(model.mlu), *model.trie, model.worth, paths._network.capacity)
 
     def solve(self, demand: Floats, capacity: Floats, gap: float, cache: bool) -> Solution:
         size, certify = (
@@ -99,11 +108,11 @@ class _Oracle:
 
     @cached_property
     def _key_with_start(self) -> str:
-        return digest(self.key, typical_demand(self.scenario))
+        return digest(self.key, self._typical()) if self._typical else self.key
 
     @cached_property
-    def _start(self) -> highs.Basis:
-        return self.program.basis_for(typical_demand(self.scenario))
+    def _start(self) -> highs.Basis | None:
+        return self.program.basis_for(self._typical()) if self._typical else None
 
     def _find(self, demand: Floats, capacity: Floats, warm: bool) -> Floats:
         if warm and self.model.mask.size >= _MANY_PATHS:  # the simplex method is the last resort
@@ -125,9 +134,14 @@ def _certified(
 
 
 @lru_cache(maxsize=16)
-def _oracle(scenario: Scenario, objective: str, penalty: float) -> _Oracle:
+def _oracle(scenario: Scenario, objective: str, penalty: float) -> PathOracle:
     rules = scenario, objective, penalty
-    return _Oracle(scenario, build_model(*rules), tiles.build_tiles(*rules))
+    return PathOracle(
+        scenario.paths,
+        build_model(*rules),
+        tiles.build_tiles(*rules),
+        partial(typical_demand, scenario),
+    )
 
 
 def price_bound(parts: Tiles, demand: Floats, capacity: Floats, price: Floats) -> float:

@@ -126,8 +126,11 @@ def _send(
 
 @lru_cache(maxsize=4)
 def _tiles(paths: PathSet, mlu: bool, penalty: float) -> Tiles:
-    model, links = model_of(paths, mlu, penalty), paths._network.num_links
-    count = round(model.mask.size / _PATHS)
+    return cut(paths, model_of(paths, mlu, penalty))
+
+
+def cut(paths: PathSet, model: Model) -> Tiles:
+    links, count = paths._network.num_links, round(model.mask.size / _PATHS)
     if count < 2:
         return (tile_of(model, links),)
     destination = paths._pairs[:, 1]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -45,7 +46,7 @@ class Traffic(Frozen):
     def __iter__(self) -> Iterator[Floats]:
         return (self[step] for step in range(self._steps))
 
-    def __mul__(self, factor: float) -> "Traffic":
+    def __mul__(self, factor: float) -> Self:
         return self._replace(_scale=self._scale * number(factor, "the scale", positive=True))
 
     __rmul__ = __mul__
@@ -76,7 +77,8 @@ def first_steps(traffic: Traffic, steps: int) -> Traffic:
 
 def perturbed(traffic: Traffic, make: Callable[[int], Floats]) -> Traffic:
     """A synthetic series with the length and the splits of `traffic`."""
-    return traffic._replace(_make=make, _scale=1.0, synthetic=True)
+    made = Traffic(make, len(traffic), traffic.num_nodes, synthetic=True)
+    return made._replace(_split_at=traffic._split_at, _gaps=traffic._gaps)
 
 
 def _stored(matrices: Floats, step: int) -> Floats:

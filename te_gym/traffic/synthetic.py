@@ -5,14 +5,13 @@ order. `total` is the expected sum of a matrix. By default it would fill a fifth
 capacity on fewest-hop paths; `oracles.calibrate` scales a scenario to an exact load instead.
 """
 
-from collections.abc import Callable
 from functools import cache, lru_cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import i0, ndtri
 
-from te_gym._arrays import Floats, number, whole
+from te_gym._arrays import Floats, Ints, number, whole
 from te_gym._seeding import stream
 from te_gym.network.graph import Network, checked_network, distances
 from te_gym.traffic.series import Traffic
@@ -37,7 +36,7 @@ def gravity(
         noise: the sigma of a log-normal factor of mean 1, drawn for each pair and step.
     """
     base = _by_capacity(checked_network(network), total)
-    make = partial(_noisy, base, number(noise, "noise", 5), whole(seed, "seed"))
+    make = partial(noisy, base, number(noise, "noise", 5), whole(seed, "seed"))
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
 
@@ -67,7 +66,7 @@ def modulated_gravity(
     phase = random.uniform(0.0, np.pi, network.num_nodes)  # half a day apart at most
     swing, period = number(swing, "swing", 1), number(period, "period", positive=True)
     cycle_mean = 1 + swing**2 / 2 * np.cos(phase[:, None] - phase)
-    base = _to_total(np.outer(sends, receives) * cycle_mean, network, total) / cycle_mean
+    base = to_total(np.outer(sends, receives) * cycle_mean, network, total) / cycle_mean
     make = partial(_cyclic, base, phase, swing, period, number(noise, "noise", 5), seed)
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
@@ -92,13 +91,11 @@ def heavy_tailed(
             the volume on a large network, as in Teal's trace.
     """
     network = checked_network(network)
-    sigma = number(sigma, "sigma", 10)
-    noise = min(0.5, sigma) if noise is None else number(noise, "noise", min(sigma, 5))
     pairs = ~np.eye(network.num_nodes, dtype=bool)
     ranks = stream("heavy tail", whole(seed, "seed")).permutation(int(pairs.sum()))
     sizes = np.zeros(pairs.shape)
-    sizes[pairs] = np.exp(np.sqrt(sigma**2 - noise**2) * ndtri((ranks + 0.5) / len(ranks)))
-    make = partial(_noisy, _to_total(sizes, network, total), noise, seed)
+    sizes[pairs], noise = log_normal(ranks, sigma, noise)
+    make = partial(noisy, to_total(sizes, network, total), noise, seed)
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
 
@@ -140,22 +137,20 @@ def bursty(
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
 
-MODELS: dict[str, Callable[..., Traffic]] = {
-    "gravity": gravity,
-    "modulated-gravity": modulated_gravity,
-    "heavy-tailed": heavy_tailed,
-    "two-regimes": two_regimes,
-    "bursty": bursty,
-}
+def log_normal(ranks: Ints, sigma: float, noise: float | None) -> tuple[Floats, float]:
+    """Sizes at evenly spaced quantiles, and the noise that brings their spread up to `sigma`."""
+    sigma = number(sigma, "sigma", 10)
+    noise = min(0.5, sigma) if noise is None else number(noise, "noise", min(sigma, 5))
+    return np.exp(np.sqrt(sigma**2 - noise**2) * ndtri((ranks + 0.5) / len(ranks))), noise
 
 
 def _by_capacity(network: Network, total: float | None) -> Floats:
     leaving = np.bincount(network.src, network.capacity, network.num_nodes)
     entering = np.bincount(network.dst, network.capacity, network.num_nodes)
-    return _to_total(np.outer(leaving / leaving.sum(), entering / entering.sum()), network, total)
+    return to_total(np.outer(leaving / leaving.sum(), entering / entering.sum()), network, total)
 
 
-def _to_total(shape: Floats, network: Network, total: float | None) -> Floats:
+def to_total(shape: Floats, network: Network, total: float | None) -> Floats:
     """`shape` on the pairs that can reach each other, scaled to sum to `total`."""
     hops = distances(network, np.where(network.capacity > 0, 1.0, np.inf))
     hops[np.isinf(hops)] = 0.0
@@ -165,7 +160,7 @@ def _to_total(shape: Floats, network: Network, total: float | None) -> Floats:
     return shape * float(number(total, "total", positive=True) / shape.sum())
 
 
-def _noisy(base: Floats, noise: float, seed: int, step: int) -> Floats:
+def noisy(base: Floats, noise: float, seed: int, step: int) -> Floats:
     return base * stream("noise", seed, step).lognormal(-(noise**2) / 2, noise, base.shape)
 
 
@@ -173,7 +168,7 @@ def _cyclic(
     base: Floats, phase: Floats, swing: float, period: float, noise: float, seed: int, step: int
 ) -> Floats:
     mass = 1 + swing * np.sin(2 * np.pi * step / period + phase)
-    return _noisy(base * np.outer(mass, mass), noise, seed, step)
+    return noisy(base * np.outer(mass, mass), noise, seed, step)
 
 
 def _with_bursts(calm: Traffic, rate: float, size: float, seed: int, step: int) -> Floats:
@@ -196,7 +191,7 @@ def _in_regime(base: Floats, phases: Floats, seed: int, step: int) -> Floats:
         bend = _sharpness(peak)
         base = base * np.exp(bend * np.sin(2 * np.pi * step / period + phase)) / i0(bend)
     if not dynamic:
-        return _noisy(base, 0.05, seed, step)
+        return noisy(base, 0.05, seed, step)
     return base * stream("bursts", seed, step).exponential(size=base.shape)
 
 
