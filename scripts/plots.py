@@ -1,4 +1,4 @@
-"""The manual's plot, made from the files in `results/` alone."""
+"""The manual's plots, made from the files in `results/` alone."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,6 +21,20 @@ _STYLES = {
     "ecmp": ("#969696", ":"),
     "range-target": ("black", ":"),
 }
+_MARKERS = {
+    "lp-all": ("black", "s"),
+    "dual-ascent": ("black", "*"),
+    "load-gnn": ("#08306b", "o"),
+    "teal": ("#4292c6", "o"),
+    "pop": ("#cb181d", "^"),
+    "lp-top": ("#fb6a4a", "v"),
+    "ncflow": ("#d98c00", "D"),
+    "admm": ("#238b45", "P"),
+    "admm-even": ("#74c476", "P"),
+    "shortest-path": ("#525252", "x"),
+    "even-split": ("#969696", "+"),
+    "random": ("#969696", "."),
+}
 
 
 def sorted_ratios() -> None:
@@ -39,3 +53,29 @@ def sorted_ratios() -> None:
     figure.axes[0].set_ylabel("MLU over the least MLU")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right", frameon=False)
     figure.savefig(ROOT / "docs" / "sorted-ratios.png", metadata={"Software": None})
+
+
+def score_against_time() -> None:
+    """Teal's figure 6 in one plane."""
+    figure = Figure(figsize=(11, 4.2), dpi=100, layout="constrained")
+    for axes, name in zip(
+        figure.subplots(1, 3, sharey=True), ("UsCarrier", "Kdl", "ASN"), strict=True
+    ):
+        task = f"Allocation-{name}-v0"
+        for method in filter(set(methods_on(task)).__contains__, _MARKERS):
+            result, (colour, marker) = result_of(task, method), _MARKERS[method]
+            point = result.decision_seconds, result.mean["score"]
+            axes.plot(*point, marker, color=colour, markersize=8, label=method)
+        axes.axvline(300, color="#969696", linestyle=":")
+        axes.set(
+            title=name,
+            xscale="log",
+            xlabel="seconds a decision",
+            xlim=(3e-5, 600),
+            ylim=(0.45, 1.02),
+        )
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", color="#eeeeee")
+    figure.axes[0].set_ylabel("score")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right", frameon=False)
+    figure.savefig(ROOT / "docs" / "score-against-time.png", metadata={"Software": None})

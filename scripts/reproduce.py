@@ -15,7 +15,7 @@ from te_gym.agents import storage
 from te_gym.agents.learner import TRAINED_ON, WEIGHTS
 from te_gym.benchmark.methods import installed_method
 
-from plots import sorted_ratios
+from plots import score_against_time, sorted_ratios
 from published import (
     MEASURED,
     RESULTS,
@@ -97,6 +97,7 @@ def main() -> None:
             if wanted(task, method):
                 score(task, method)
     sorted_ratios()
+    score_against_time()
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         page.write_text(with_tables(page.read_text()))
 

@@ -3,12 +3,25 @@
 import csv
 import re
 from collections.abc import Callable
+from functools import partial
 
 import te_gym
 from te_gym import Result
+from te_gym.agents.learner import Agent
 from te_gym.benchmark.methods import installed_method
 
-from published import MEASURED, METHODS, RESULTS, WITH_SOLVER, result_of, runs_on, tasks_of
+from published import (
+    ABLATED,
+    ABLATIONS,
+    LARGE,
+    MEASURED,
+    METHODS,
+    RESULTS,
+    WITH_SOLVER,
+    result_of,
+    runs_on,
+    tasks_of,
+)
 
 Rows = list[list[str]]
 Cell = Callable[[Result], str]
@@ -25,6 +38,9 @@ CELLS: dict[str, Cell] = {
     "worst ratio": lambda result: f"{result.max['worst_mlu_ratio']:.2f}",
     "delay ratio": lambda result: f"{result.mean['delay_ratio']:.2f}",
     "worst delay ratio": lambda result: f"{result.max['delay_ratio']:.2f}",
+    "seconds": lambda result: f"{result.decision_seconds:.3g}",
+    "satisfied": lambda result: f"{result.mean['satisfied']:.1%}",
+    "class 1 latency": lambda result: f"{result.mean['latency_1']:.2f}",
     "marks": lambda result: ", ".join(result.marks),
 }
 _HEADLINES = {
@@ -47,15 +63,40 @@ def with_tables(page: str) -> str:
 
 
 def by_method(environment: str, *cells: str) -> Rows:
-    """A row for each method and a column for each task."""
-    tasks = tasks_of(environment)
-    rows = [["method", *(task.split("-")[1] + " (synthetic)" * _synthetic(task) for task in tasks)]]
+    """A row for each method and a column for each task. Allocation's large ones stand apart."""
+    return _by_method(environment, _small(environment), cells)
+
+
+def at_scale(*cells: str) -> Rows:
+    tasks = [task for task in tasks_of("Allocation-v0") if task in LARGE]
+    return _by_method("Allocation-v0", sorted(tasks, key=_size), cells)
+
+
+def ablations() -> Rows:
+    names = ["teal", *ABLATIONS]
+    changes = [" ".join(f"`{k}={v}`" for k, v in ABLATIONS.get(name, {}).items()) for name in names]
+    body = [
+        [change or "none", *(_cell(task, name, "score") for task in ABLATED)]
+        for name, change in zip(names, changes, strict=True)
+    ]
+    return [["`--set`", *(task.split("-")[1] for task in ABLATED)], *body]
+
+
+def _by_method(environment: str, tasks: list[str], cells: tuple[str, ...]) -> Rows:
+    mixed = not all(map(_synthetic, tasks))  # or else the page says so
+    rows = [
+        [
+            "method",
+            *(task.split("-")[1] + " (synthetic)" * _synthetic(task) * mixed for task in tasks),
+        ]
+    ]
     for method in METHODS[environment]:
         marked = [bool((result := result_of(task, method)) and result.marks) for task in tasks]
         row = [
             _cell(task, method, *cells) + r" \*" * m for task, m in zip(tasks, marked, strict=True)
         ]
-        rows.append([f"`{method}`", *row])
+        if set(row) != {"-"}:
+            rows.append([f"`{method}`", *row])
     return rows
 
 
@@ -95,8 +136,8 @@ def training(environment: str) -> Rows:
     )
     rows = [["task", "agent", "steps", "seconds", *scores]]
     for task in tasks_of(environment):
-        for agent in runs_on(task):
-            text = (RESULTS / task / f"{agent.name}-curve.csv").read_text()
+        for agent in (name for name in runs_on(task) if name not in ABLATIONS):
+            text = (RESULTS / task / f"{agent}-curve.csv").read_text()
             curve = list(csv.DictReader(text.splitlines()))
             best = max(curve, key=lambda point: float(point["score"]))
             figures = [
@@ -105,9 +146,9 @@ def training(environment: str) -> Rows:
             if refined and te_gym.load_task(task).options["objective"] == "mlu":
                 figures[1] = "-"
             if not refined:
-                figures = ["-" if agent.name == "tmp" else figures[0]]  # `tmp` knows only its error
+                figures = ["-" if agent == "tmp" else figures[0]]  # `tmp` knows only its error
             spent = curve[-1]["step"], f"{float(curve[-1]['seconds']):.0f}"
-            rows.append([f"`{task}`", f"`{agent.name}`", *spent, *figures])
+            rows.append([f"`{task}`", f"`{agent}`", *spent, *figures])
     return rows
 
 
@@ -115,15 +156,21 @@ def settings(*names: str) -> Rows:
     """The defaults of agents that share their kind of settings."""
     agents = [installed_method(name) for name in names]
     defaults = [agent.settings(**agent.defaults).model_dump() for agent in agents]
+
+    def shown(name: str, agent: Agent, own: dict[str, object]) -> str:
+        large = f" ({agent.large[name]})" if name in agent.large else ""
+        return f"{own.get(name, '-')}{large}".lower()
+
     body = [
-        [f"`{name}`", *(str(each[name]).lower() for each in defaults), field.description]
+        [f"`{name}`", *map(partial(shown, name), agents, defaults), field.description]
         for name, field in agents[0].settings.model_fields.items()
     ]
     return [["`--set`", *(f"`{name}`" for name in names), "meaning"], *body]
 
 
 TABLES: dict[str, Callable[..., Rows]] = {
-    table.__name__: table for table in (headline, by_method, one_task, solver, training, settings)
+    table.__name__: table
+    for table in (headline, by_method, at_scale, ablations, one_task, solver, training, settings)
 }
 
 
@@ -134,3 +181,12 @@ def _cell(task: str, method: str, *cells: str) -> str:
 
 def _synthetic(task: str) -> bool:
     return "synthetic" in te_gym.load_task(task).description
+
+
+def _small(environment: str) -> list[str]:
+    tasks = tasks_of(environment)
+    return [task for task in tasks if task not in LARGE or environment != "Allocation-v0"]
+
+
+def _size(task: str) -> tuple[int, int]:
+    return "UKA".index(task.split("-")[1][0]), len(task)

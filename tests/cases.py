@@ -88,3 +88,18 @@ def diamond(demand=15.0, **options):
     traffic = np.zeros((1, 4, 4))
     traffic[0, 0, 3] = demand
     return te_gym.Scenario(network, traffic, k=3, pairs=[(0, 3)], **options)
+
+
+def flow_scenario(seed, unit=1.0, mix=(1, 1, 1)):
+    """`random_scenario`, as 150 flows in no order. Some are larger than any link."""
+    scenario, random = random_scenario(seed, unit), np.random.default_rng([seed, 2])
+    src, dst = scenario.pairs[random.integers(len(scenario.pairs), size=150)].T
+    volume = random.lognormal(-2, 1.5, (10, 150)) * (random.random((10, 150)) < 0.95) * unit
+    qos = random.choice([1, 2, 3], 150, p=np.divide(mix, sum(mix)))
+    flows = te_gym.traffic.Flows(scenario.network, src, dst, volume, qos, np.arange(150) % 7)
+    return scenario.with_traffic(flows)
+
+
+def diamond_flows(volume, qos=None):
+    ends = np.zeros(len(volume)), np.full(len(volume), 3)
+    return diamond().with_traffic(te_gym.traffic.Flows(diamond().network, *ends, volume, qos))

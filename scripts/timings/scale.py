@@ -1,12 +1,7 @@
-"""Paths, the simulator and the first-order oracle on each large network, in a fresh process."""
+"""Paths, the simulator, the oracle and the agents on each large network, in a fresh process."""
 
-import resource
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
-from multiprocessing import get_context
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -15,21 +10,12 @@ from scipy.optimize import linprog
 
 import te_gym
 from te_gym import oracles, simulation
+from te_gym.benchmark.methods import context_for, installed_method
 
-from .racing import empty_cache
+from .racing import empty_cache, in_fresh_process, peak_memory, race, timed
 
-LOADS = {"uscarrier": 2.4, "kdl": 4.6, "asn": 4.5}  # at which the optimum delivers about 90%
 GAP = 0.005
 SAMPLE = 100  # pairs for networkx
-
-
-def timed(job: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
-    seconds = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        result = job()
-        seconds.append(time.perf_counter() - began)
-    return result, float(np.median(seconds))
 
 
 def networkx_seconds(scenario: te_gym.Scenario) -> float:
@@ -52,7 +38,7 @@ def networkx_seconds(scenario: te_gym.Scenario) -> float:
 
 def scipy_simulation(
     scenario: te_gym.Scenario, demand: np.ndarray, splits: np.ndarray
-) -> tuple[float, float]:
+) -> Callable[[], float]:
     uses, capacity = scenario.paths.incidence(), scenario.network.capacity
     by_link, exists = uses.T.tocsr(), scenario.paths.mask.ravel()
     starts = uses.indptr[:-1][exists]
@@ -62,7 +48,7 @@ def scipy_simulation(
         used = np.maximum(by_link @ flow / capacity, 1)
         return float((flow[exists] / np.maximum.reduceat(used[uses.indices], starts)).sum())
 
-    return timed(delivered, 3)
+    return delivered
 
 
 def interior_point(scenario: te_gym.Scenario, demand: np.ndarray) -> tuple[float, float]:
@@ -76,39 +62,61 @@ def interior_point(scenario: te_gym.Scenario, demand: np.ndarray) -> tuple[float
 
 
 def measure(name: str) -> None:
-    small = te_gym.load_scenario("sndlib/polska")  # loads the kernels
-    oracles.on_paths.ascend(
-        simulation.objective.build_model(small, "flow", 0), small.demand(0), small.capacity(0), GAP
+    task, small = (
+        te_gym.load_task(f"Allocation-{name}-v0"),
+        te_gym.load_scenario("sndlib/germany50", k=40),
     )
-    te_gym.load_network(name)
-    scenario, paths = timed(lambda: te_gym.load_scenario(name))
-    demand, splits = scenario.demand(0) * LOADS[name], scenario.paths.mask * 0.25
-    outcome, step = timed(lambda: simulation.simulate(scenario, demand, splits), 5)
-    best, solve = timed(lambda: oracles.optimum(scenario, demand, gap=GAP, cache=False))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    oracles.optimum(small, 3 * small.demand(0), gap=GAP)  # loads the kernels
+    te_gym.load_network(name.lower())
+    paths = timed(lambda: te_gym.load_scenario(name.lower()))[1]
+    scenario, context = task.scenario, context_for(task, 0, "cpu")
+    demand, splits = scenario.demand(0), scenario.paths.mask * 0.25
+    outcome, step = timed(lambda: simulation.simulate(scenario, demand, splits), 9)
+    # From cold each time; the time depends on the matrix.
+    solves = [
+        timed(lambda t=t: oracles.optimum(scenario, scenario.demand(t), gap=GAP, cache=False).gap)
+        for t in range(3)
+    ]
+    solve, seconds = float(np.median([spent for _, spent in solves])), {}
+    env = context.make_env()
+    observation = env.reset(options={"index": 0})[0]
+    for agent in ("load-gnn", "teal"):
+        policy = installed_method(agent)(context)
+        action, seconds[agent] = timed(lambda decide=policy: decide(observation), 3)
+    env.step(action)
     print(
         f"{name}: {scenario.paths.mask.sum():,} paths in {paths:.1f} s; a simulation in "
-        f"{step * 1000:.0f} ms; the optimum, {best.bound / demand.sum():.0%} of demand, to "
-        f"{best.gap:.2%} in {solve:.1f} s; peak memory {peak:.2f} GB (targets: 2 on kdl, 6 on asn)"
+        f"{step * 1000:.1f} ms; the optimum to {max(gap for gap, _ in solves):.2%} in {solve:.1f} s; "
+        f"a decision of teal in {seconds['teal']:.2f} s and of load-gnn in {seconds['load-gnn']:.2f} s; "
+        f"peak memory {peak_memory():.2f} GB (targets: 2 on Kdl, 6 on ASN)"
     )
     ratios = {
-        "paths, over networkx (targets: 300x on kdl, 50x on asn)": networkx_seconds(scenario)
+        "paths, over networkx (targets: 300x on Kdl, 50x on ASN)": networkx_seconds(scenario)
         / paths
     }
-    if name == "uscarrier":
-        exact, seconds = interior_point(scenario, demand)
+    if name == "UsCarrier":
+        best, (exact, slow) = (
+            oracles.optimum(scenario, demand, gap=GAP),
+            interior_point(scenario, demand),
+        )
         assert best.value <= exact * (1 + 1e-7) <= best.bound * (1 + 2e-7)
-        ratios["the oracle, over HiGHS's interior point (target: 50x)"] = seconds / solve
-    if name == "kdl":
-        value, seconds = scipy_simulation(scenario, demand, splits)
-        np.testing.assert_allclose(outcome.value, value)
-        ratios["a simulation, over SciPy's (target: 20x)"] = seconds / step
-        ratios["the oracle's time, in SciPy simulations (target: at most 15x)"] = solve / seconds
+        ratios["the oracle, over HiGHS's interior point (target: 50x)"] = slow / solves[0][1]
+    if name == "Kdl":
+        plain = scipy_simulation(scenario, demand, splits)
+        np.testing.assert_allclose(outcome.value, plain())
+        slow, step = race(
+            lambda: bool(plain()), lambda: bool(simulation.simulate(scenario, demand, splits))
+        )
+        ratios[f"a simulation, over SciPy's {slow * 1000:.0f} ms (target: 20x)"] = slow / step
+        ratios["teal's decision, in SciPy simulations (target: at most 3x)"] = (
+            seconds["teal"] / slow
+        )
+        ratios["the oracle's time, in SciPy simulations (target: at most 15x)"] = solve / slow
     for what, ratio in ratios.items():
         print(f"    {what}: {ratio:.1f}x", flush=True)
 
 
 def main() -> None:
-    for name in LOADS:
-        with empty_cache(), ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            pool.submit(measure, name).result()
+    for name in ("UsCarrier", "Kdl", "ASN"):
+        with empty_cache():
+            in_fresh_process(measure, name)

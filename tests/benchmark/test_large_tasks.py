@@ -49,7 +49,7 @@ def test_teal_and_the_oracle_build_nothing_for_each_hop_of_kdl(monkeypatch):
 
 
 @pytest.mark.parametrize("agent", ["teal", "load-gnn"])
-@pytest.mark.parametrize("task", LARGE)
+@pytest.mark.parametrize("task", [task for task in LARGE if "Allocation" in task])
 def test_their_weights_open_and_act_on_a_small_network(task, agent):
     pytest.importorskip("torch")
     objective = {"objective": te_gym.load_task(task).options["objective"]}
