@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from published import ROOT, methods_on, result_of
+from published import ROOT, TIMED, methods_on, result_of
 
 _TASKS = ("RangeRouting-Abilene-v0", "RangeRouting-Geant-v0")
 _STYLES = {
@@ -58,17 +58,14 @@ def sorted_ratios() -> None:
 def score_against_time() -> None:
     """Teal's figure 6 in one plane."""
     figure = Figure(figsize=(11, 4.2), dpi=100, layout="constrained")
-    for axes, name in zip(
-        figure.subplots(1, 3, sharey=True), ("UsCarrier", "Kdl", "ASN"), strict=True
-    ):
-        task = f"Allocation-{name}-v0"
+    for axes, task in zip(figure.subplots(1, 3, sharey=True), TIMED, strict=True):
         for method in filter(set(methods_on(task)).__contains__, _MARKERS):
             result, (colour, marker) = result_of(task, method), _MARKERS[method]
             point = result.decision_seconds, result.mean["score"]
             axes.plot(*point, marker, color=colour, markersize=8, label=method)
         axes.axvline(300, color="#969696", linestyle=":")
         axes.set(
-            title=name,
+            title=task,
             xscale="log",
             xlabel="seconds a decision",
             xlim=(3e-5, 600),

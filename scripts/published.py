@@ -41,6 +41,7 @@ ABLATIONS: dict[str, dict[str, Any]] = {  # of `teal`
 UNSHIPPED = ("flexdate-paper", *ABLATIONS)  # these are scored from their runs
 _LARGE = ("UsCarrier", "Kdl", "ASN", "Deltacom", "Cogentco")
 LARGE = [name for name in te_gym.task_names() if name.split("-")[1].startswith(_LARGE)]
+TIMED = ("Allocation-UsCarrier-v0", "Allocation-Kdl-v0", "Allocation-ASN-v0")
 ABLATED = ("Allocation-Abilene-v0", "Allocation-UsCarrier-v0")
 
 _ONLY_ON = {
@@ -100,6 +101,7 @@ def methods_on(task: str) -> Iterator[str]:
     loaded = te_gym.load_task(task)
     for method in [*METHODS[loaded.environment], *ABLATIONS]:
         slow = task in LARGE and method in _SOLVERS and (task, method) not in SOLVER_STEPS
+        slow |= "ASNFailures" in task and method == "dual-ascent"
         unfit = method in ("admm", "admm-even", "ncflow") and loaded.options["objective"] == "mlu"
         if task in _ONLY_ON.get(method, [task]) and not (slow or unfit):
             yield method

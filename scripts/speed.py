@@ -3,7 +3,7 @@
 import argparse
 from importlib import import_module
 
-PARTS = ("allocation", "critical-flow", "range-routing", "scale", "endpoint")
+PARTS = ("allocation", "critical-flow", "range-routing", "scale", "endpoint", "reading")
 
 
 def main() -> None:

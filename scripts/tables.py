@@ -17,6 +17,7 @@ from published import (
     MEASURED,
     METHODS,
     RESULTS,
+    TIMED,
     WITH_SOLVER,
     result_of,
     runs_on,
@@ -70,6 +71,10 @@ def by_method(environment: str, *cells: str) -> Rows:
 def at_scale(*cells: str) -> Rows:
     tasks = [task for task in tasks_of("Allocation-v0") if task in LARGE]
     return _by_method("Allocation-v0", sorted(tasks, key=_size), cells)
+
+
+def times_at_scale() -> Rows:
+    return _by_method("Allocation-v0", list(TIMED), ("seconds",))
 
 
 def ablations() -> Rows:
@@ -170,7 +175,17 @@ def settings(*names: str) -> Rows:
 
 TABLES: dict[str, Callable[..., Rows]] = {
     table.__name__: table
-    for table in (headline, by_method, at_scale, ablations, one_task, solver, training, settings)
+    for table in (
+        headline,
+        by_method,
+        at_scale,
+        times_at_scale,
+        ablations,
+        one_task,
+        solver,
+        training,
+        settings,
+    )
 }
 
 

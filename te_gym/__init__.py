@@ -13,10 +13,14 @@ __path__ = extend_path(__path__, __name__)
 from te_gym import envs, errors, oracles, simulation, traffic
 from te_gym._version import __version__
 from te_gym.benchmark.evaluation import Result, evaluate
+from te_gym.benchmark.export import export_routing
 from te_gym.benchmark.methods import Context
 from te_gym.benchmark.registration import parallel_env, register_all
 from te_gym.benchmark.targets import Targets, range_targets
 from te_gym.benchmark.tasks import Task, load_task, task_names
+from te_gym.formats.matrices import read_traffic
+from te_gym.formats.networks import read_network
+from te_gym.formats.tunnels import read_paths
 from te_gym.network import Failures, Network, PathSet
 from te_gym.scenarios import Scenario, load_network, load_scenario
 
@@ -33,12 +37,16 @@ __all__ = [
     "envs",
     "errors",
     "evaluate",
+    "export_routing",
     "load_network",
     "load_scenario",
     "load_task",
     "oracles",
     "parallel_env",
     "range_targets",
+    "read_network",
+    "read_paths",
+    "read_traffic",
     "simulation",
     "task_names",
     "traffic",

@@ -1,11 +1,21 @@
 """Stored documents: each names its format and version, and is checked when it is read."""
 
 import json
-from typing import Any, TypeVar
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
 
-from te_gym.errors import InputError
+from te_gym.errors import InputError, nearest
 
 
 class Strict(BaseModel):
@@ -13,14 +23,22 @@ class Strict(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, values: object) -> object:
+        """Checked first: a misspelt key leaves the right one missing, and is the better clue."""
+        for name in values if isinstance(values, dict) else ():
+            if name not in cls.model_fields:
+                context = {"name": str(name)[:60], "known": list(cls.model_fields)}
+                raise PydanticCustomError("unknown_key", "unknown key", context)
+        return values
+
     @field_validator("*", mode="before")
     @classmethod
     def _no_flag_as_number(cls, value: object, info: ValidationInfo) -> object:
         """YAML reads `yes` as true, which pydantic would then read as 1."""
-        if (
-            isinstance(value, bool)
-            and cls.model_fields[info.field_name or ""].annotation is not bool
-        ):
+        kind = cls.model_fields[info.field_name or ""].annotation
+        if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
             raise ValueError("expected a number or a name, not true or false")
         return value
 
@@ -28,8 +46,16 @@ class Strict(BaseModel):
 R = TypeVar("R", bound=BaseModel)
 
 
-def validated(record: type[R], values: object, source: object) -> R:
-    """`values` as a `record`, or one line on the first thing wrong with them."""
+def validated(
+    record: type[R],
+    values: object,
+    source: object,
+    place: Callable[[Sequence[object]], str] | None = None,
+) -> R:
+    """`values` as a `record`, or one line on the first thing wrong with them.
+
+    `place` says where some nested keys are in `source`.
+    """
     if not isinstance(values, dict):
         raise InputError(f"{source}: expected keys and values")
     if "version" in record.model_fields:
@@ -39,10 +65,9 @@ def validated(record: type[R], values: object, source: object) -> R:
     try:
         return record.model_validate(values)
     except ValidationError as error:
-        problems = error.errors()
-        # A misspelt key also leaves the right one missing, and is the better clue.
-        first = min(problems, key=lambda problem: problem["type"] != "extra_forbidden")
-        raise InputError(f"{source}: {_explain(first, record)}") from None
+        first = error.errors()[0]
+        where = place([*first["loc"], first.get("ctx", {}).get("name")]) if place else source
+        raise InputError(f"{where}: {_explain(first)}") from None
 
 
 def from_json(record: type[R], text: str | bytes, source: object) -> R:
@@ -57,12 +82,17 @@ def to_json(record: BaseModel) -> bytes:
     return record.model_dump_json(indent=2).encode() + b"\n"
 
 
-def _explain(problem: Any, record: type[BaseModel]) -> str:
+def _explain(problem: Any) -> str:
     key = ".".join(str(part) for part in problem["loc"] if "[" not in str(part))
-    if problem["type"] == "extra_forbidden":
-        known = f"; the keys are {', '.join(record.model_fields)}" if "." not in key else ""
-        return f"unknown key {key!r}{known}"
+    if problem["type"] == "unknown_key":
+        name, known = problem["ctx"]["name"], problem["ctx"]["known"]
+        return f"unknown key {f'{key}.{name}'.lstrip('.')!r}; {nearest(name, known, 30)}"
     if problem["type"] == "missing":
         return f"{key!r} is missing"
     message = problem["msg"].removeprefix("Value error, ")
+    if problem["type"] == "literal_error" and isinstance(given := problem["input"], str):
+        choices = re.findall(r"'([^']*)'", problem["ctx"]["expected"])
+        message = f"{given[:60]!r} is unknown; {nearest(given, choices)}" if choices else message
+    if problem["type"] == "model_type":
+        message = "expected keys and values"
     return f"{key}: {message[0].lower()}{message[1:]}" if key else message

@@ -42,6 +42,25 @@ def test_the_training_example_runs(tmp_path, monkeypatch, capsys):
     assert "load-gnn on Allocation-Demo-v0" in capsys.readouterr().out
 
 
+def test_the_way_from_two_files_to_an_agent(tmp_path, monkeypatch):
+    pytest.importorskip("torch")
+    page = ROOT / "docs/own-network.md"
+    monkeypatch.chdir(tmp_path)
+    for name, text in zip(("links.csv", "traffic.csv"), blocks(page, "csv"), strict=True):
+        (tmp_path / name).write_text(text, "utf-8")
+    for line in blocks(page, "sh")[0].splitlines():
+        app(shlex.split(line)[1:], standalone_mode=False)
+    exec(blocks(page, "py")[0], {})
+    learned, plain = (
+        te_gym.evaluate("mine.yaml", agent).mean["score"]
+        for agent in ("runs/mine", "shortest-path")
+    )
+    assert learned > plain + 0.1
+    assert all(
+        "Zürich" in (tmp_path / f"routing.{kind}").read_text("utf-8") for kind in ("csv", "json")
+    )
+
+
 def test_the_task_file_example_loads(tmp_path):
     (block,) = blocks(ROOT / "docs/tasks.md", "yaml")
     (tmp_path / "task.yaml").write_text(block)

@@ -86,9 +86,10 @@ def measure(name: str) -> None:
     env.step(action)
     print(
         f"{name}: {scenario.paths.mask.sum():,} paths in {paths:.1f} s; a simulation in "
-        f"{step * 1000:.1f} ms; the optimum to {max(gap for gap, _ in solves):.2%} in {solve:.1f} s; "
-        f"a decision of teal in {seconds['teal']:.2f} s and of load-gnn in {seconds['load-gnn']:.2f} s; "
-        f"peak memory {peak_memory():.2f} GB (targets: 2 on Kdl, 6 on ASN)"
+        f"{step * 1000:.1f} ms; the optimum to {max(gap for gap, _ in solves):.2%} in "
+        f"{solve:.1f} s; a decision of teal in {seconds['teal']:.2f} s and of load-gnn in "
+        f"{seconds['load-gnn']:.2f} s; peak memory {peak_memory():.2f} GB "
+        "(targets: 2 on Kdl, 6 on ASN)"
     )
     ratios = {
         "paths, over networkx (targets: 300x on Kdl, 50x on ASN)": networkx_seconds(scenario)

@@ -6,11 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from te_gym import oracles, simulation
-from te_gym.benchmark.evaluation import Result, evaluate, find_method
+from te_gym.benchmark.evaluation import Result, evaluate
 from te_gym.benchmark.methods import context_for
 from te_gym.benchmark.registration import single_env
 from te_gym.benchmark.runs import train
 from te_gym.benchmark.tasks import Task, load_task
+from te_gym.benchmark.trial import find_method
 from te_gym.envs.drawing import add_colour_bar, draw_network
 
 _TASK = "Allocation-Demo-v0"

@@ -3,7 +3,6 @@
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -16,12 +15,9 @@ from te_gym._progress import progress_bar
 from te_gym._storage import write_atomically
 from te_gym._version import __version__
 from te_gym.benchmark import methods
-from te_gym.benchmark.marks import changed_options, marks_for, options_of
-from te_gym.benchmark.registration import single_env
-from te_gym.benchmark.runs import Run, read_run
+from te_gym.benchmark.marks import marks_for
 from te_gym.benchmark.tasks import Task, load_task
-from te_gym.envs import RangeRoutingEnv
-from te_gym.errors import InputError
+from te_gym.benchmark.trial import Trial
 from te_gym.simulation import LinkFlows
 
 
@@ -75,34 +71,16 @@ def evaluate(
             records them, and is marked if they break the task's rules.
         steps: stop after so many, for a slow method. A result that stops early is marked.
     """
-    task = load_task(task)
-    name, method, run = find_method(agent)
-    methods.require_fit(name, methods.installed_method(name) if run else method, task.environment)
-    seed = (run.seed if run else 0) if seed is None else seed
-    context = methods.context_for(
-        task, seed, device, changed_options(task, options or {}, "options")
-    )
-    task.scenario.steps(split)  # a wrong split fails before a slow method is built
-    most = np.inf if steps is None else whole(steps, "steps", 1)
-    policy = method(context)
-    if not callable(policy):
-        raise InputError(f"{name} must return a policy to call, not {type(policy).__name__}")
-    changed = changed_options(task, {**options_of(policy, name), **(options or {})}, name)
-    arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
-    env = single_env(task.environment, **task.options | changed, **arguments)
-
-    every, by_links = env._rules.episodes.last + 1, False
-    steps = int(min(every, most))
-    foresees = bool(getattr(method, "clairvoyant", False)) and isinstance(env, RangeRoutingEnv)
+    task, most = load_task(task), np.inf if steps is None else whole(steps, "steps", 1)
+    trial = Trial(task, agent, split, seed, device, options or {})
+    env, steps, by_links = trial.env, int(min(trial.steps, most)), False
     figures: dict[str, list[float]] = defaultdict(list)
     seconds = []
     observation, _ = env.reset(seed=0, options={"index": 0})
     with progress_bar() as bar:
-        for _ in bar.track(range(steps), description=f"Scoring {name}"):
-            if foresees:
-                observation["future"] = env._future()
-            began = time.perf_counter()
-            action = policy(observation)
+        for _ in bar.track(range(steps), description=f"Scoring {trial.name}"):
+            observation, began = trial.shown(observation), time.perf_counter()
+            action = trial.policy(observation)
             seconds.append(time.perf_counter() - began)
             by_links |= isinstance(action, LinkFlows)
             observation, reward, _, _, info = env.step(action)
@@ -119,17 +97,17 @@ def evaluate(
         synthetic=task.scenario.traffic.synthetic,
         split=split,
         steps=steps,
-        method=name,
-        trained_on=run.source if run else None,
-        seed=context.seed,
-        options=changed,
+        method=trial.name,
+        trained_on=trial.run.source if trial.run else None,
+        seed=trial.seed,
+        options=trial.changed,
         marks=marks_for(
             task,
-            changed,
+            trial.changed,
             summary(np.max),
             by_links=by_links,
-            foresaw=foresees,
-            stopped=steps < every,
+            foresaw=trial.foresees,
+            stopped=steps < trial.steps,
         ),
         decision_seconds=float(np.median(seconds)),
         mean=summary(np.mean),
@@ -137,19 +115,3 @@ def evaluate(
         max=summary(np.max),
         score_quantiles=np.percentile(figures["score"], range(101)).round(5).tolist(),
     )
-
-
-def find_method(agent: methods.Method | str | Path) -> tuple[str, methods.Method, Run | None]:
-    """The name to report, the method, and its run if any. A method's name wins over a folder."""
-    if callable(agent):
-        return getattr(agent, "__name__", type(agent).__name__), agent, None
-    if isinstance(agent, Path) or agent not in methods.method_names():
-        folder = Path(agent)
-        if isinstance(agent, Path) or folder.exists() or len(folder.parts) > 1:
-            run = read_run(folder)
-            # Only ever an installed method: a run's files must not name code to import.
-            learner = methods.installed_learner(run.agent)
-            return run.agent, partial(learner.load, folder=folder), run
-        if ":" in agent:
-            return agent, methods.imported_method(agent), None
-    return agent, methods.installed_method(agent), None

@@ -1,17 +1,18 @@
 """The YAML file that defines a task, format version 1. `docs/tasks.md` describes each key."""
 
-import inspect
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-import yaml
 from pydantic import (
+    BeforeValidator,
+    Discriminator,
     Field,
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
+    Tag,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -20,43 +21,38 @@ from pydantic import (
 from te_gym._arrays import Floats, amounts
 from te_gym._documents import Strict, validated
 from te_gym.benchmark.options import OPTIONS
-from te_gym.errors import InputError
+from te_gym.benchmark.task_data import (
+    NetworkFile,
+    NetworkSource,
+    Synthetic,
+    TrafficFile,
+    TrafficSource,
+    read_data,
+    within,
+)
+from te_gym.benchmark.yaml_file import YamlFile
+from te_gym.errors import InputError, nearest
+from te_gym.formats.tunnels import read_paths
 from te_gym.network import Failures
 from te_gym.oracles import calibrate
-from te_gym.scenarios import Scenario, load_scenario
+from te_gym.scenarios import Scenario
+from te_gym.scenarios.catalogue import network_names, scenario_of
 from te_gym.simulation.flow_groups import with_flows
 from te_gym.traffic import fluctuate, redistribute
-from te_gym.traffic.models import MODELS
 
 
-class Synthetic(Strict):
-    model: Literal[
-        "gravity", "modulated-gravity", "heavy-tailed", "two-regimes", "bursty", "endpoint-flows"
-    ]
-    steps: int = Field(1000, ge=1, le=10**7)
-    seed: NonNegativeInt = 0
-    total: float | None = None
-    noise: float | None = None
-    sigma: float | None = None
-    swing: float | None = None
-    period: float | None = None
-    rate: float | None = None
-    size: float | None = None
-    limit: float | None = None
-    endpoints: int | None = None
-    flows: int | None = None
-    mix: tuple[float, float, float] | None = None
+class PathsFile(Strict):
+    file: Path
 
-    @property
-    def arguments(self) -> dict[str, Any]:
-        return self.model_dump(exclude={"model"}, exclude_none=True)
 
-    @model_validator(mode="after")
-    def _fits_model(self) -> Self:
-        for name in self.arguments:
-            if name not in inspect.signature(MODELS[self.model]).parameters:
-                raise ValueError(f"the {self.model} model has no {name!r}")
-        return self
+Paths = Annotated[
+    Annotated[Literal["shortest", "disjoint", "raecke"], Tag("[kind]")]
+    | Annotated[PathsFile, Tag("[file]")],
+    Discriminator(lambda value: "[kind]" if isinstance(value, str) else "[file]"),
+    BeforeValidator(
+        lambda value: {"file": value} if isinstance(value, str) and "." in value else value
+    ),
+]
 
 
 class Load(Strict):
@@ -94,10 +90,10 @@ class TaskFile(Strict):
     version: Literal[1] = 1
     description: str = ""
     environment: Literal["Allocation-v0", "CriticalFlow-v0", "RangeRouting-v0", "Endpoint-v0"]
-    network: str
+    network: NetworkSource
     core: bool = False
-    traffic: Synthetic | None = None
-    paths: Literal["shortest", "disjoint", "raecke"] = "shortest"
+    traffic: TrafficSource | None = None
+    paths: Paths = "shortest"
     k: PositiveInt = Field(4, le=256)
     path_seed: NonNegativeInt = 0
     oblivious: Path | None = None
@@ -114,15 +110,19 @@ class TaskFile(Strict):
             return options
         return OPTIONS[info.data["environment"]].model_validate(options)
 
-    def build_scenario(self) -> Scenario:
-        scenario = load_scenario(
-            self.network, self.paths, self.k, path_seed=self.path_seed, core=self.core
-        )
+    @property
+    def reads_files(self) -> bool:
+        own = NetworkFile | TrafficFile | PathsFile
+        return any(isinstance(part, own) for part in (self.network, self.traffic, self.paths))
+
+    def build_scenario(self, folder: Path) -> Scenario:
+        """`folder` is where its files are."""
+        scenario = self._unchanged(folder)
         if self.oblivious:
-            scenario = scenario._replace(_oblivious=_read_splits(self.oblivious, scenario))
-        if self.traffic:
-            series = MODELS[self.traffic.model](scenario.network, **self.traffic.arguments)
-            scenario = scenario.with_traffic(series)
+            splits = _read_splits(within(folder, self.oblivious), scenario)
+            scenario = scenario._replace(_oblivious=splits)
+        if isinstance(self.traffic, Synthetic):
+            scenario = scenario.with_traffic(self.traffic.generate(scenario.network))
         if self.split_at:
             scenario = scenario._split(self.split_at)
         if self.load and self.load.scale:
@@ -140,6 +140,18 @@ class TaskFile(Strict):
             scenario = scenario.with_failures(Failures(**self.failures.model_dump()))
         return with_flows(scenario) if self.environment == "Endpoint-v0" else scenario
 
+    def _unchanged(self, folder: Path) -> Scenario:
+        whole, traffic = read_data(
+            self.network, self.traffic if isinstance(self.traffic, TrafficFile) else None, folder
+        )
+        if not isinstance(self.paths, PathsFile):
+            return scenario_of(whole, traffic, self.paths, self.k, self.path_seed, self.core)
+        if self.core:
+            raise InputError("core cannot be used with a file of paths")
+        return scenario_of(
+            whole, traffic, read_paths(within(folder, self.paths.file), whole), self.k, 0, False
+        )
+
 
 def _read_splits(path: Path, scenario: Scenario) -> Floats:
     try:
@@ -151,33 +163,15 @@ def _read_splits(path: Path, scenario: Scenario) -> Floats:
     return amounts(stored, str(path), scenario.paths.mask.shape)
 
 
-class _Loader(yaml.SafeLoader):
-    """Refuses a key that is given twice, where YAML would silently keep the last."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    problem = f"{key.value!r} is given twice"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
-
-
 def read_task_file(path: Path) -> TaskFile:
-    try:
-        values = yaml.load(path.read_bytes(), _Loader)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}") from None
-    except yaml.YAMLError:
-        raise InputError(f"{path}: not UTF-8 or UTF-16 text; save it as UTF-8") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: {error}") from None
-    file = validated(TaskFile, values, path)
-    if file.oblivious:
-        return file.model_copy(update={"oblivious": path.absolute().parent / file.oblivious})
-    return file
+    document = YamlFile(path)
+    task = validated(TaskFile, document.values, path, document.place)
+    if isinstance(name := task.network, str) and name not in network_names():
+        if not within(path.parent, Path(name)).exists():
+            hint = nearest(
+                name, [*network_names(), *(other.name for other in path.parent.iterdir())]
+            )
+            problem = f"the network {name!r} is neither a file nor in the catalogue; {hint}"
+            raise InputError(f"{document.place(['network'])}: {problem}")
+        return task.model_copy(update={"network": NetworkFile(file=Path(name))})
+    return task

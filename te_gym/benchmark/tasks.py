@@ -27,6 +27,7 @@ class Task:
 
     name: str
     _file: TaskFile = field(repr=False)
+    _folder: Path = field(repr=False)  # that its files are relative to
 
     @property
     def description(self) -> str:
@@ -43,7 +44,9 @@ class Task:
 
     @cached_property
     def scenario(self) -> Scenario:
-        return _build(self._file, cache_folder())
+        if self._file.reads_files:  # which may have changed since another task read them
+            return self._file.build_scenario(self._folder)
+        return _build(self._file, self._folder, cache_folder())
 
     @cached_property
     def fingerprint(self) -> str:
@@ -86,11 +89,17 @@ def load_task(task: Task | str | Path) -> Task:
         return task
     name = bare_name(task)
     if isinstance(task, str) and name in _built_in():
-        return Task(name, read_task_file(_built_in()[name]))
-    path = Path(str(task))
-    if isinstance(task, Path) or path.suffix.lower() in (".yaml", ".yml") or path.is_file():
-        return Task(path.name, read_task_file(path))
-    raise unknown("task", task, _built_in())
+        path = _built_in()[name]
+    else:
+        path = Path(str(task))
+        if not (isinstance(task, Path) or is_task(str(task)) or path.is_file()):
+            raise unknown("task", task, _built_in())
+        name = path.name
+    return Task(name, read_task_file(path), path.absolute().parent)
+
+
+def is_task(name: str) -> bool:
+    return bare_name(name) in _built_in() or name.lower().endswith((".yaml", ".yml"))
 
 
 def bare_name(name: object) -> str:
@@ -105,6 +114,6 @@ def _built_in() -> dict[str, Path]:
 
 
 @lru_cache(maxsize=8)
-def _build(file: TaskFile, _cache: Path) -> Scenario:
+def _build(file: TaskFile, folder: Path, _cache: Path) -> Scenario:
     """All of a process's environments on one task share one scenario."""
-    return file.build_scenario()
+    return file.build_scenario(folder)

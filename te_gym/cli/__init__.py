@@ -1,12 +1,13 @@
 """The `te-gym` command."""
 
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from te_gym._version import __version__
-from te_gym.cli import data, demo, evaluate, listing, train
+from te_gym.cli import data, demo, evaluate, export, inspect, listing, new, train
 from te_gym.errors import TEGymError
 
 app = typer.Typer(
@@ -18,8 +19,11 @@ app = typer.Typer(
 app.command("demo")(demo.command)
 app.command("list")(listing.command)
 app.add_typer(data.app, name="data")
+app.command("inspect")(inspect.command)
+app.command("new")(new.command)
 app.command("train")(train.command)
 app.command("eval")(evaluate.command)
+app.command("export")(export.command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -37,9 +41,15 @@ def _options(
     """Reinforcement-learning environments for wide-area traffic engineering."""
 
 
+def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    typer.echo(f"warning: {message}", err=True)
+
+
 def main(arguments: list[str] | None = None) -> None:
     try:
-        app(arguments, prog_name="te-gym")
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="te-gym")
     except TEGymError as error:
         sys.exit(f"error: {error}")
     except OSError as error:

@@ -8,16 +8,14 @@ from typing import Annotated
 import typer
 
 from te_gym.benchmark.evaluation import evaluate
-from te_gym.cli.options import Device, TaskName, assignments
+from te_gym.cli.options import Agent, Device, Split, TaskName, assignments
 from te_gym.cli.tables import print_table
 
 
 def command(
     task: TaskName,
-    agent: Annotated[
-        str, typer.Option(help="A method's name, a run's folder or module:attribute.")
-    ],
-    split: Annotated[str, typer.Option(help="train, validation, test or all.")] = "test",
+    agent: Agent,
+    split: Split = "test",
     seed: Annotated[int | None, typer.Option(help="0, or the run's, by default.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     out: Annotated[Path | None, typer.Option(help="Save that object to a file.")] = None,

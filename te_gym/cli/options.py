@@ -7,6 +7,8 @@ import typer
 from te_gym.errors import InputError
 
 TaskName = Annotated[str, typer.Argument(metavar="TASK", help="A task's name, or a YAML file.")]
+Agent = Annotated[str, typer.Option(help="A method's name, a run's folder or module:attribute.")]
+Split = Annotated[str, typer.Option(help="train, validation, test or all.")]
 Device = Annotated[str, typer.Option(help="For learned methods: auto, cpu, cuda or mps.")]
 
 

@@ -1,1 +1,1 @@
-"""Readers for the formats of the catalogue's files, which reach them verified by checksum."""
+"""Readers for the field's files. `networks` and `matrices` find the format from the content."""

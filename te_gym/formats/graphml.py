@@ -1,14 +1,33 @@
-"""The Topology Zoo's GraphML."""
+"""GraphML, as the Topology Zoo and networkx write it."""
 
-from typing import Any
+from te_gym.formats.draft import Draft
+from te_gym.formats.markup import Element
+from te_gym.formats.text import File
 
-import networkx as nx
 
+def read_network(file: File, root: Element) -> Draft:
+    graphs, keys = list(root.all("graph")), list(root.all("key"))
+    if len(graphs) != 1:
+        raise file.error(f"expected one graph, and found {len(graphs)}", root.line)
+    names = {key.attributes.get("id"): key.attributes.get("attr.name") for key in keys}
 
-def read_graph(content: bytes) -> "nx.Graph[Any]":
-    graph: nx.Graph[Any] = nx.parse_graphml(content.decode())
-    for _, node in graph.nodes(data=True):
-        node["name"] = node.get("label")
-        if "Longitude" in node and "Latitude" in node:
-            node["pos"] = node["Longitude"], node["Latitude"]
-    return graph
+    def described(element: Element) -> dict[str | None, str | None]:
+        own = (key for key in keys if key.attributes.get("for", "all") in (element.tag, "all"))
+        given = {names[key.attributes.get("id")]: key.value("default") for key in own}
+        for data in element.all("data"):
+            key = data.attributes.get("key")
+            given[names.get(key) or key] = data.text
+        return given
+
+    draft = Draft(file, graphs[0].attributes.get("edgedefault", "directed").lower() == "directed")
+    for node in graphs[0].all("node"):
+        draft.add_described_node(node.attributes.get("id"), node.line, described(node))
+    draft.sort_numbered_nodes()
+    for edge in graphs[0].all("edge"):
+        if (
+            edge.attributes.get("directed", str(draft.directed)).lower() == "true"
+        ) != draft.directed:
+            raise file.error("one-way and two-way edges cannot be mixed", edge.line)
+        ends = edge.attributes.get("source"), edge.attributes.get("target")
+        draft.add_described_link(edge.line, *ends, described(edge))
+    return draft

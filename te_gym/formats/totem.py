@@ -1,28 +1,49 @@
-"""TOTEM's XML, in which nodes have ids from 1 and come in any order."""
+"""TOTEM's XML: a domain, and a traffic matrix."""
 
-from typing import Any
-from xml.etree import ElementTree
-
-import networkx as nx
-import numpy as np
-
-from te_gym._arrays import Floats
+from te_gym.formats.draft import Draft, Node
+from te_gym.formats.entries import Entries
+from te_gym.formats.markup import Element
+from te_gym.formats.numbers import bit_rate
+from te_gym.formats.text import File, shown
 
 
-def read_graph(content: bytes) -> "nx.Graph[Any]":
-    """The links of a domain file. Those under `igp` repeat the ones under `topology`."""
-    graph: nx.Graph[Any] = nx.Graph()
-    for link in ElementTree.fromstring(content).iterfind("topology/links/link"):
-        a, b = (int(end.attrib["node"]) for end in link if end.tag in ("from", "to"))
-        graph.add_edge(a, b)
-    return graph
+def read_network(file: File, root: Element) -> Draft:
+    """The links under `igp` are those under `topology` again, with their metrics."""
+    draft = Draft(file, True, _unit(file, root))
+    for node in root.all("topology/nodes/node"):
+        where = next((place.attributes for place in node.all("location")), {})
+        place = where.get("longitude"), where.get("latitude")
+        draft.add_node(node.attributes.get("id"), node.line, Node(None, place))
+    draft.sort_numbered_nodes()
+    metrics = {
+        link.attributes.get("id"): link.value("static/metric")
+        for link in root.all("igp/links/link")
+    }
+    for link in root.all("topology/links/link"):
+        src, dst = (
+            next((end.attributes.get("node") for end in link.all(tag)), None)
+            for tag in ("from", "to")
+        )
+        draft.add_link(
+            link.line, src, dst, link.value("bw"), metrics.get(link.attributes.get("id"))
+        )
+    return draft
 
 
-def read_matrix(content: bytes, nodes: int) -> Floats:
-    """One traffic matrix; node i has id i + 1, and a pair that is not listed has no demand."""
-    matrix = np.zeros((nodes, nodes))
-    for src in ElementTree.fromstring(content).iter("src"):
-        row = matrix[int(src.attrib["id"]) - 1]
-        for dst in src:
-            row[int(dst.attrib["id"]) - 1] = float(dst.text or "nan")
-    return matrix
+def read_matrix(file: File, root: Element) -> Entries:
+    seconds = root.value("info/duration") or ""
+    interval = float(seconds) if seconds.isdecimal() and len(seconds) < 10 else None
+    entries = Entries(file, _unit(file, root), root.value("info/date") or None, interval)
+    for src in root.all("intratm/src"):
+        for dst in src.all("dst"):
+            entries.add(dst.line, src.attributes.get("id"), dst.attributes.get("id"), dst.text)
+    return entries
+
+
+def _unit(file: File, root: Element) -> float | None:
+    for unit in root.all("info/units/unit"):
+        if unit.attributes.get("type") == "bandwidth":
+            if not (rate := bit_rate(name := unit.attributes.get("value", ""))):
+                raise file.error(f"the unit {shown(name)} is not a rate such as kbps", unit.line)
+            return rate
+    return None

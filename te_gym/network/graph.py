@@ -34,6 +34,8 @@ class Network(Frozen):
     weight: Floats
     names: tuple[str, ...]
     positions: Floats | None
+    _bit_rate: float | None = None  # the bit/s in a capacity of 1, if its file said
+    _aliases: dict[str, int] | None = None  # its file's other names for nodes
 
     def __init__(
         self,

@@ -22,6 +22,7 @@ from te_gym.network.trie import Branch, Routes, Trie, build_trie, merged
 
 GivenPaths = Mapping[tuple[int, int], Sequence[Sequence[int]]]
 SEARCHES = {"shortest": shortest_routes, "disjoint": disjoint_routes}
+KINDS = (*SEARCHES, "raecke")
 _MANY_PAIRS = 20_000  # enough to wait for, and to keep on disk
 
 
@@ -36,7 +37,7 @@ def find_paths(
         branches = (merged(_given_routes(given, rows, k)) for rows in _by_destination(pairs))
         trie = build_trie(branches, len(pairs), k)
     elif not isinstance(paths, str) or paths not in SEARCHES:
-        raise unknown("kind of paths", paths, [*SEARCHES, "raecke"])
+        raise unknown("kind of paths", paths, KINDS)
     elif len(pairs) <= _MANY_PAIRS:
         trie = _search(network, pairs, paths, whole(k, "k", 1))
     else:

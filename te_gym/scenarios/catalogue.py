@@ -1,5 +1,7 @@
 """Public networks and their traffic, by name."""
 
+import numpy as np
+
 from te_gym.errors import unknown
 from te_gym.network import Network
 from te_gym.network.graph import core_of
@@ -8,7 +10,8 @@ from te_gym.scenarios import topologies
 from te_gym.scenarios.datasets import DATASETS, Dataset
 from te_gym.scenarios.download import Source, fetch
 from te_gym.scenarios.scenario import Scenario
-from te_gym.traffic import heavy_tailed
+from te_gym.traffic import Traffic, heavy_tailed
+from te_gym.traffic.series import from_checked
 
 
 def load_network(name: str) -> Network:
@@ -34,12 +37,38 @@ def load_scenario(
     `scenario.traffic.synthetic` is true. With `core`, nodes that have one neighbour are removed,
     once, with their traffic. The other arguments are as in `Scenario`.
     """
-    whole, dataset = load_network(name), find_dataset(name)
-    network, kept = core_of(whole) if core else (whole, slice(None))
-    if dataset is None or (trace := dataset.trace) is None:
-        return Scenario(network, heavy_tailed(network), paths, k, path_seed=path_seed)
-    traffic = trace.read(_contents(trace.sources), whole.num_nodes)[:, kept][:, :, kept]
-    return Scenario(network, traffic, paths, k, split_at=trace.split_at, path_seed=path_seed)
+    whole = load_network(name)
+    return scenario_of(whole, measured_traffic(name, whole), paths, k, path_seed, core)
+
+
+def measured_traffic(name: str, network: Network) -> Traffic | None:
+    """That of the catalogue's `network`, with its splits, if it has any."""
+    if (dataset := find_dataset(name)) is None or (trace := dataset.trace) is None:
+        return None
+    return from_checked(trace.read(_contents(trace.sources), network))._replace(
+        _split_at=trace.split_at
+    )
+
+
+def scenario_of(
+    whole: Network,
+    traffic: Traffic | None,
+    paths: str | GivenPaths,
+    k: int,
+    path_seed: int,
+    core: bool,
+) -> Scenario:
+    network, kept = core_of(whole) if core else (whole, None)
+    if traffic is None:
+        traffic = heavy_tailed(network)
+    elif kept is not None:
+        some = from_checked(np.array([matrix[np.ix_(kept, kept)] for matrix in traffic]))
+        traffic = some._replace(_split_at=traffic._split_at, _gaps=traffic._gaps)
+    return Scenario(network, traffic, paths, k, path_seed=path_seed)
+
+
+def network_names() -> list[str]:
+    return [*DATASETS, *topologies.names()]
 
 
 def fetch_dataset(name: str) -> Dataset | None:
@@ -53,7 +82,7 @@ def find_dataset(name: str) -> Dataset | None:
     """The data set `name`, or None if `name` is a topohub topology."""
     if isinstance(name, str) and (name in DATASETS or name in topologies.names()):
         return DATASETS.get(name)
-    raise unknown("network", name, [*DATASETS, *topologies.names()])
+    raise unknown("network", name, network_names())
 
 
 def _contents(sources: tuple[Source, ...]) -> list[bytes]:

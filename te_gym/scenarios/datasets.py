@@ -7,8 +7,12 @@ import networkx as nx
 import numpy as np
 
 from te_gym._arrays import Floats
-from te_gym.formats import cernet, cfr_rl, graphml, igen, node_link, totem
-from te_gym.formats.graphs import from_networkx, with_unit_capacities
+from te_gym.formats.draft import Draft, build
+from te_gym.formats.entries import Reading
+from te_gym.formats.matrices import matrices_in
+from te_gym.formats.networks import draft_of
+from te_gym.formats.node_names import NodeNames
+from te_gym.formats.text import File
 from te_gym.network import Network
 from te_gym.scenarios import sources, topologies
 from te_gym.scenarios.download import Source
@@ -19,7 +23,7 @@ class Trace:
     """Two weeks of measured traffic: six days for training, one for validation, seven for test."""
 
     sources: tuple[Source, ...]
-    read: Callable[[list[bytes], int], Floats]
+    read: Callable[[list[bytes], Network], Floats]
     steps_per_day: int
 
     @property
@@ -40,40 +44,47 @@ class Dataset:
         return self.sources + (self.trace.sources if self.trace else ())
 
 
-def _abilene(links: bytes) -> Network:
-    """SNDlib lists the same routers in the same order, with their names and places."""
-    plain, named = cfr_rl.read_network(links), topologies.read("sndlib/abilene")
-    return Network(
-        plain.src, plain.dst, plain.capacity, plain.weight, named.names, positions=named.positions
+def _draft(content: bytes) -> Draft:
+    return draft_of(File("a catalogue file", content))
+
+
+def _plain(content: bytes) -> Network:
+    return build(_draft(content), None, None)
+
+
+def _unit_capacities(content: bytes) -> Network:
+    return build(_draft(content), 1.0, None)
+
+
+def _matrices(files: list[bytes], network: Network) -> Floats:
+    reading = Reading(NodeNames(network), None, None)
+    return np.concatenate(
+        [matrices_in(File("a catalogue file", file), reading).values for file in files]
     )
 
 
-def _abilene_traffic(weeks: list[bytes], _nodes: int) -> Floats:
+def _abilene(links: bytes) -> Network:
+    """SNDlib lists the same routers in the same order, with their names and places."""
+    named = topologies.read("sndlib/abilene")
+    return _plain(links)._replace(names=named.names, positions=named.positions)
+
+
+def _abilene_traffic(weeks: list[bytes], network: Network) -> Floats:
     """The files count hundreds of bytes in 5 minutes; the capacities are in kbit/s."""
-    return np.concatenate([cfr_rl.read_traffic(week) for week in weeks]) * (100 * 8 / 300 / 1000)
+    return _matrices(weeks, network) * (100 * 8 / 300 / 1000)
 
 
 def _geant(links: bytes, capacities: bytes) -> Network:
     """TOTEM's anonymised graph has no capacities. IGen's has, and matches it in exactly one way."""
-    graph = igen.read_graph(capacities)
-    (totem_id,) = nx.isomorphism.GraphMatcher(graph, totem.read_graph(links)).isomorphisms_iter()
-    for node, attributes in graph.nodes(data=True):
-        attributes["name"] = totem_id[node]
-    for *_, edge in graph.edges(data=True):
-        edge["capacity"] /= 1000  # to the traffic's kbit/s
-    return from_networkx(graph, sorted(graph, key=totem_id.__getitem__))
-
-
-def _geant_traffic(files: list[bytes], nodes: int) -> Floats:
-    return np.array([totem.read_matrix(file, nodes) for file in files])
-
-
-def _zoo(content: bytes) -> Network:
-    return with_unit_capacities(graphml.read_graph(content))
-
-
-def _cernet(content: bytes) -> Network:
-    return with_unit_capacities(cernet.read_graph(content))
+    igen, totem = _draft(capacities), _draft(links)
+    graphs: list[nx.Graph[str]] = [
+        nx.Graph([link[1:3] for link in one.links]) for one in (igen, totem)
+    ]
+    (totem_id,) = nx.isomorphism.GraphMatcher(*graphs).isomorphisms_iter()
+    order = sorted(igen.nodes, key=lambda key: int(totem_id[key]))
+    igen.nodes = {key: igen.nodes[key]._replace(label=totem_id[key]) for key in order}
+    network = build(igen, None, None)  # in bit/s, and the traffic in kbit/s
+    return network._replace(capacity=network.capacity / 1000, _bit_rate=1000.0, _aliases=None)
 
 
 DATASETS = {
@@ -89,37 +100,40 @@ DATASETS = {
         "Uhlig, Quoitin, Lepropre and Balon (TOTEM); IGen",
         (sources.GEANT_LINKS, sources.GEANT_CAPACITIES),
         _geant,
-        Trace((sources.GEANT_TRAFFIC,), _geant_traffic, 96),
+        Trace((sources.GEANT_TRAFFIC,), _matrices, 96),
     ),
-    "b4": Dataset("12 nodes, 38 links", "Teal's authors", (sources.B4,), node_link.read_network),
+    "b4": Dataset("12 nodes, 38 links", "Teal's authors", (sources.B4,), _plain),
     "cernet": Dataset(
-        "14 nodes, 32 links; unit capacities", "Tsinghua University", (sources.CERNET,), _cernet
+        "14 nodes, 32 links; unit capacities",
+        "Tsinghua University",
+        (sources.CERNET,),
+        _unit_capacities,
     ),
-    "sprintlink": Dataset(
-        "44 nodes, 166 links", "Rocketfuel", (sources.SPRINTLINK,), cfr_rl.read_network
-    ),
-    "tiscali": Dataset(
-        "49 nodes, 172 links", "Rocketfuel", (sources.TISCALI,), cfr_rl.read_network
-    ),
+    "sprintlink": Dataset("44 nodes, 166 links", "Rocketfuel", (sources.SPRINTLINK,), _plain),
+    "tiscali": Dataset("49 nodes, 172 links", "Rocketfuel", (sources.TISCALI,), _plain),
     "deltacom": Dataset(
-        "113 nodes, 322 links; unit capacities", "Topology Zoo", (sources.DELTACOM,), _zoo
+        "113 nodes, 322 links; unit capacities",
+        "Topology Zoo",
+        (sources.DELTACOM,),
+        _unit_capacities,
     ),
     "uscarrier": Dataset(
         "158 nodes, 378 links",
         "Topology Zoo; Teal's authors",
         (sources.USCARRIER,),
-        node_link.read_network,
+        _plain,
     ),
     "cogentco": Dataset(
-        "197 nodes, 486 links; unit capacities", "Topology Zoo", (sources.COGENTCO,), _zoo
+        "197 nodes, 486 links; unit capacities",
+        "Topology Zoo",
+        (sources.COGENTCO,),
+        _unit_capacities,
     ),
     "kdl": Dataset(
         "754 nodes, 1,790 links",
         "Topology Zoo; Teal's authors",
         (sources.KDL,),
-        node_link.read_network,
+        _plain,
     ),
-    "asn": Dataset(
-        "1,739 nodes, 8,558 links", "CAIDA; Teal's authors", (sources.ASN,), node_link.read_network
-    ),
+    "asn": Dataset("1,739 nodes, 8,558 links", "CAIDA; Teal's authors", (sources.ASN,), _plain),
 }

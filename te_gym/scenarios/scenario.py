@@ -6,8 +6,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from te_gym import _limits as limits
 from te_gym._arrays import Floats, Ints, node_ids, whole
 from te_gym._frozen import Frozen
+from te_gym._limits import require_within
 from te_gym.errors import InputError, unknown
 from te_gym.network import Failures, Network, PathSet
 from te_gym.network.graph import checked_network
@@ -63,6 +65,14 @@ class Scenario(Frozen):
         gaps: Iterable[int] | None = None,
     ) -> None:
         network = checked_network(network)
+        count = (
+            network.num_nodes * (network.num_nodes - 1)
+            if pairs is None
+            else node_ids(pairs, "pairs").size // 2
+        )
+        require_within(
+            count * whole(k, "k", 1), limits.PATHS, "paths; lower k, or give fewer pairs"
+        )
         series, chosen = _series(traffic, network), _pairs(pairs, network.num_nodes)
         split_at = _boundaries(series._split_at if split_at is None else split_at, len(series))
         breaks = series._gaps if gaps is None else _gaps(gaps, len(series))
@@ -82,7 +92,7 @@ class Scenario(Frozen):
 
     @property
     def gaps(self) -> tuple[int, ...]:
-        return tuple(step for step in self.traffic._gaps if step < len(self))
+        return self.traffic.gaps
 
     def demand(self, step: int) -> Floats:
         """(D,) each pair's demand at `step`."""

@@ -4,10 +4,10 @@ import json
 from functools import cache
 from pathlib import Path
 
-import networkx as nx
 import topohub
 
-from te_gym.formats.graphs import with_unit_capacities
+from te_gym.formats.draft import Draft, Node, build
+from te_gym.formats.text import File
 from te_gym.network import Network
 
 _ROOT = Path(topohub.__file__).parent / "data"
@@ -22,4 +22,9 @@ def names() -> tuple[str, ...]:
 
 def read(name: str) -> Network:
     document = json.loads((_ROOT / f"{name}.json").read_bytes())  # `topohub.get` leaks its file
-    return with_unit_capacities(nx.node_link_graph(document, edges="edges"))
+    draft = Draft(File(name, b""), document["directed"])
+    for node in document["nodes"]:
+        draft.add_node(node["id"], None, Node(node.get("name"), node.get("pos")))
+    for edge in document["edges"]:
+        draft.add_link(None, edge["source"], edge["target"])
+    return build(draft, 1.0, None)

@@ -49,6 +49,8 @@ def tile_of(model: Model, links: int, rows: Ints | None = None) -> Tile:
 
 def each(job: Callable[[int], R], tiles: Sized) -> list[R]:
     """`job` for the number of each tile, on all cores."""
+    if len(tiles) == 1:
+        return [job(0)]
     results: list[Any] = [None] * len(tiles)
 
     def some(start: int, stop: int) -> None:

@@ -36,6 +36,11 @@ class Traffic(Frozen):
     def __len__(self) -> int:
         return self._steps
 
+    @property
+    def gaps(self) -> tuple[int, ...]:
+        """The steps that do not follow on from the one before."""
+        return tuple(step for step in self._gaps if step < self._steps)
+
     def __getitem__(self, step: int) -> Floats:
         step, shape = whole(step, "step", 0, self._steps - 1), (self.num_nodes, self.num_nodes)
         matrix = amounts(self._make(step), f"traffic[{step}]", shape)
@@ -67,6 +72,11 @@ def as_traffic(values: Traffic | ArrayLike) -> Traffic:
     matrices = amounts(values, "traffic")
     if matrices.ndim != 3 or matrices.shape[1] != matrices.shape[2] or not len(matrices):
         raise InputError(f"traffic has shape {matrices.shape}; expected (T, N, N)")
+    return from_checked(matrices)
+
+
+def from_checked(matrices: Floats) -> Traffic:
+    """A series that takes over a valid (T, N, N) array."""
     make = partial(_stored, read_only(matrices))
     return Traffic(make, len(matrices), matrices.shape[1], synthetic=False)
 

@@ -131,7 +131,7 @@ def test_a_task_file_can_calibrate_its_load(tmp_path):
     assert np.mean(mlus) == pytest.approx(0.8)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
 def test_a_task_file_may_come_from_windows(encoding, tmp_path):
     text = (SMALL_TASK + "description: Łódź <b>\n").replace("\n", "\r\n")
     assert from_text(tmp_path, text, encoding).description == "Łódź <b>"
@@ -142,10 +142,20 @@ def test_a_task_file_may_come_from_windows(encoding, tmp_path):
     [
         ("", "expected keys and values"),
         ("environment: Allocation-v0", "'network' is missing"),
-        (SMALL_TASK.replace("network", "netwrok"), "unknown key 'netwrok'; the keys are .*network"),
+        (
+            SMALL_TASK.replace("network", "netwrok"),
+            "line 3: unknown key 'netwrok'; did you mean 'network'",
+        ),
         (SMALL_TASK.replace("version: 1", "version: 2"), "version 2 needs a newer TE Gym"),
         (SMALL_TASK.replace("total", "swing"), "the heavy-tailed model has no 'swing'"),
         (SMALL_TASK + "k: 2\nk: 3", "line 6: 'k' is given twice"),
+        (SMALL_TASK.replace("polska", "polsk"), "line 3: .*did you mean 'sndlib/polska'"),
+        (SMALL_TASK.replace("-tailed", "tail"), "line 4: traffic.model: .*mean 'heavy-tailed'"),
+        (SMALL_TASK + "options:\n  gap: 0\n  penalti: 1", "line 7: .*did you mean 'penalty'"),
+        (SMALL_TASK + "paths: shortset", "line 5: paths: .*did you mean 'shortest'"),
+        (SMALL_TASK + "load: 2", "line 5: load: expected keys and values"),
+        (SMALL_TASK + "k: " + "[" * 99, "line 5: more than the limit of 32"),
+        (SMALL_TASK + "k: &a [1]\ncore: [" + "*a, " * 20 + "]", "limit of 16 aliases"),
         (SMALL_TASK + "k: [1", "line 5"),
         (SMALL_TASK + "k: 0", "k: input should be greater than 0"),
         (SMALL_TASK + "k: yes", "k: .*not true or false"),

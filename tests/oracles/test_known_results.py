@@ -1,14 +1,13 @@
 """Figures from independent programs, on the public data."""
 
 import json
-import pickletools
 
 import networkx as nx
 import numpy as np
 import pytest
 
+import te_gym
 from te_gym import Scenario, load_network, load_scenario, oracles, simulation
-from te_gym.formats import cfr_rl, node_link
 from te_gym.scenarios import sources
 from te_gym.scenarios.download import Source, fetch
 
@@ -42,31 +41,19 @@ def test_second_week_on_any_paths(name, first, mean, largest, ecmp_mlu, ecmp_sco
 
 
 @needs_data
-def test_figrets_677_optima():
-    graph, history, optima, tunnels = (
-        fetch(Source((f"{FIGRET}/{name}",), sha256))[0] for name, sha256 in FIGRET_FILES.items()
+def test_figrets_677_optima(tmp_path):
+    graph, history, optima, tunnels = (tmp_path / str(i) for i in range(4))
+    for i, (name, sha256) in enumerate(FIGRET_FILES.items()):
+        (tmp_path / str(i)).write_bytes(fetch(Source((f"{FIGRET}/{name}",), sha256))[0])
+    network = te_gym.read_network(graph)
+    scenario = Scenario(
+        network, te_gym.read_traffic(history, network), te_gym.read_paths(tunnels, network)
     )
-    paths = {}
-    for line in tunnels.decode().splitlines():
-        pair, listed = line.split(":")
-        walks = [[int(node) for node in path.split("-")] for path in listed.split(",")]
-        paths[tuple(map(int, pair.split()))] = walks
-    scenario = Scenario(node_link.read_network(graph), cfr_rl.read_traffic(history), paths)
     found = [oracles.optimum(scenario, scenario.demand(t), "mlu") for t in range(len(scenario))]
-    expected = [float(value) for value in optima.split()]
+    expected = [float(value) for value in optima.read_text().split()]
     assert len(expected) == 677
     np.testing.assert_allclose([one.value for one in found], expected, rtol=1e-9)
     np.testing.assert_allclose([one.bound for one in found], expected, rtol=1e-9)
-
-
-def pickled_matrix(path):
-    """The 12 x 12 float64 numbers in a pickle, read from its opcodes, so that nothing runs."""
-    (raw,) = (
-        argument
-        for _, argument, _ in pickletools.genops(path.read_bytes())
-        if isinstance(argument, bytes) and len(argument) == 12 * 12 * 8
-    )
-    return np.frombuffer(raw).reshape(12, 12)
 
 
 @needs_folder
@@ -80,7 +67,7 @@ def test_teals_b4_matrices_on_its_disjoint_paths():
         for b in graph
         if a != b
     }
-    scenario = Scenario(load_network("b4"), [pickled_matrix(file) for file in files], theirs)
+    scenario = Scenario(b4 := load_network("b4"), te_gym.read_traffic(files, b4), theirs)
     demands = [scenario.demand(step) for step in range(8)]
     best = [oracles.optimum(scenario, demand).value / demand.sum() for demand in demands]
     even = [simulation.simulate(scenario, d, scenario.paths.mask).satisfied for d in demands]

@@ -1,0 +1,75 @@
+"""`te-gym inspect`."""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from te_gym.benchmark import inspection
+from te_gym.benchmark.tasks import is_task, load_task
+from te_gym.cli import reading
+from te_gym.cli.tables import print_table
+from te_gym.errors import DataWarning, InputError
+
+_PICTURE = Path("te-gym-inspect.png")
+_MOST_LISTED = 12
+
+
+def command(
+    network: reading.NetworkName,
+    traffic: reading.TrafficName = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    draw: Annotated[
+        Path | None, typer.Option(help=f"The PNG to draw; {_PICTURE} unless there is --json.")
+    ] = None,
+    capacity: reading.Capacity = None,
+    unit: reading.Unit = None,
+    traffic_unit: reading.TrafficUnit = None,
+    directed: reading.Directed = None,
+    decimal: reading.Decimal = None,
+    day_first: reading.DayFirst = None,
+    nodes: reading.Nodes = None,
+) -> None:
+    """Show and draw a network and its traffic, or a task, and warn of what spoils experiments."""
+    with warnings.catch_warnings(record=True) as met:
+        warnings.simplefilter("always", DataWarning)
+        if is_task(network):
+            if traffic is not None:
+                raise InputError(f"{network} is a task, which names its own traffic")
+            report = inspection.of_task(load_task(network))
+        else:
+            report = inspection.of_files(
+                reading.network_source(network, capacity, unit, directed, decimal),
+                reading.traffic_source(traffic, traffic_unit, nodes, decimal, day_first),
+            )
+    notes = [str(one.message) for one in met if one.category is DataWarning]
+    if as_json:
+        for note in notes:
+            typer.echo(f"warning: {note}", err=True)
+        typer.echo(json.dumps(report.figures | {"warnings": report.warnings}, indent=2))
+    else:
+        print_table(
+            network,
+            ["figure", "value"],
+            [(key, _shown(value)) for key, value in report.figures.items()],
+        )
+        for warning in notes + report.warnings:
+            typer.echo(f"warning: {warning}")
+    if draw or not as_json:
+        inspection.draw(report, draw or _PICTURE)
+        typer.echo(f"The map is in {draw or _PICTURE}.", err=as_json)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        listed = ", ".join(map(str, value[:_MOST_LISTED])) + ", ..." * (len(value) > _MOST_LISTED)
+        return "".join(filter(str.isprintable, listed)) or "none"
+    return (
+        "unknown"
+        if value is None
+        else f"{value:,.6g}"
+        if isinstance(value, float)
+        else str(value).lower()
+    )

@@ -1,0 +1,63 @@
+"""`te-gym new`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from te_gym.benchmark.new_task import write_task
+from te_gym.cli import reading
+from te_gym.cli.options import assignments
+
+
+def command(
+    network: reading.NetworkName,
+    traffic: reading.TrafficName = None,
+    out: Annotated[Path, typer.Option(help="The task file to write.")] = Path("task.yaml"),
+    environment: Annotated[
+        str, typer.Option(help="Allocation, CriticalFlow, RangeRouting or Endpoint.")
+    ] = "Allocation",
+    satisfied: Annotated[
+        float | None, typer.Option(help="Scale the traffic until the optimum delivers this share.")
+    ] = None,
+    mlu: Annotated[
+        float | None, typer.Option(help="Scale it until the optimum has this MLU.")
+    ] = None,
+    paths: Annotated[
+        str | None, typer.Option(help="shortest, disjoint, raecke, or a tunnels file.")
+    ] = None,
+    k: Annotated[int, typer.Option(help="The most paths that a pair gets.")] = 4,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="One of the environment's options."),
+    ] = None,
+    capacity: reading.Capacity = None,
+    unit: reading.Unit = None,
+    traffic_unit: reading.TrafficUnit = None,
+    directed: reading.Directed = None,
+    decimal: reading.Decimal = None,
+    day_first: reading.DayFirst = None,
+    nodes: reading.Nodes = None,
+) -> None:
+    """Write a commented task file for your own network and traffic."""
+    scenario = write_task(
+        out,
+        reading.network_source(network, capacity, unit, directed, decimal),
+        reading.traffic_source(traffic, traffic_unit, nodes, decimal, day_first),
+        environment=environment,
+        paths=paths,
+        k=k,
+        target={
+            key: value
+            for key, value in (("satisfied", satisfied), ("mlu", mlu))
+            if value is not None
+        },
+        options=assignments(changes),
+    )
+    kind = "synthetic " * scenario.traffic.synthetic
+    typer.echo(
+        f"Wrote {out}: {scenario.network.num_nodes} nodes, {scenario.network.num_links} links and "
+        f"{len(scenario)} {kind}matrices. To check it:\n"
+        f"  {shlex.join(['te-gym', 'inspect', str(out)])}"
+    )

@@ -1,0 +1,98 @@
+"""Reading a network, whatever its format."""
+
+import os
+import re
+from collections.abc import Callable
+from itertools import islice
+from typing import Any
+
+import networkx as nx
+
+from te_gym import _limits as limits
+from te_gym.errors import InputError
+from te_gym.formats import (
+    edge_list,
+    gml,
+    graphml,
+    graphs,
+    listings,
+    markup,
+    node_link,
+    sndlib,
+    totem,
+    yates,
+)
+from te_gym.formats.draft import Draft, build
+from te_gym.formats.files import Source, one_file
+from te_gym.formats.numbers import checked_decimal, given_unit
+from te_gym.formats.text import File
+from te_gym.network import Network
+
+_BY_ROOT = {
+    "graphml": graphml.read_network,
+    "network": sndlib.read_network,
+    "domain": totem.read_network,
+}
+_BY_START: dict[str, Callable[[File], Draft]] = {
+    r'\{|\[\s*[\[{"]': node_link.read_network,
+    r"\?SNDlib|(META|NODES)\s*\(": sndlib.read_native_network,
+    r"Node_num\s*:": listings.read_cfr_rl,
+    r"NUM-NODES:": listings.read_cernet,
+    r"NODES\s+[0-9]+\n": listings.read_repetita,
+    r"router\n": listings.read_abilene,
+    r"((Creator|Version|comment)\s.*\n)*graph\s*\[": gml.read_network,
+    r"(//.*\n|/\*[\s\S]*?\*/\s*)*"
+    r'(strict\s+)?(di)?graph(\s+("[^"]*"|[\w.-]+))?\s*\{': yates.read_network,
+}
+
+
+def read_network(
+    source: "Source | nx.Graph[Any]",
+    *,
+    capacity: float | str | None = None,
+    unit: str | None = None,
+    directed: bool | None = None,
+    decimal: str | None = None,
+) -> Network:
+    """The network in a file, whose format is found from its content, or in a networkx graph.
+
+    Parallel links add their capacities and keep the least weight. An undirected link becomes two.
+    Capacities stay in the unit that the file declares; those written with their own, like `10G`,
+    come in bit/s.
+
+    Args:
+        capacity: for the links that have none: a value such as 100 or "10G", "median" for that of
+            the others, or "inverse-weight" for 1000 over the link's weight.
+        unit: of the capacities, such as "Mbit/s", in place of what the file says.
+        directed: whether each link runs one way only, in place of what the file says.
+        decimal: "." or ",", for a file whose numbers do not show which it uses.
+    """
+    rate, decimal = given_unit(unit), checked_decimal(decimal)
+    if isinstance(source, nx.Graph):
+        draft = graphs.read_network(source)
+    elif isinstance(source, str | os.PathLike):
+        draft = draft_of(one_file(source, limits.DOCUMENT_BYTES))
+    else:
+        raise InputError(f"expected a path or a networkx graph, not {type(source).__name__}")
+    draft.unit, draft.directed = (
+        rate or draft.unit,
+        draft.directed if directed is None else directed,
+    )
+    return build(draft, capacity, decimal)
+
+
+def draft_of(file: File) -> Draft:
+    if markup.is_xml(file):
+        root = markup.parse(file)
+        if root.tag not in _BY_ROOT:
+            raise file.error(
+                f"<{root.tag}> is not GraphML, nor an SNDlib or TOTEM network", root.line
+            )
+        return _BY_ROOT[root.tag](file, root)
+    start = "".join(f"{text[:200]}\n" for _, text in islice(file.lines(), 30))
+    for pattern, read in _BY_START.items():
+        if re.match(pattern, start, re.I):
+            return read(file)
+    return (listings.read_rocketfuel if listings.is_rocketfuel(file) else edge_list.read_network)(
+        file
+    )
