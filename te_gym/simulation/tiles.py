@@ -6,6 +6,7 @@ its own that fits the cache. Tiles meet only in the links' loads, so they also r
 Their sums are added in a fixed order, and do not depend on the number of threads.
 """
 
+import threading
 from collections.abc import Callable, Sequence, Sized
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
@@ -23,6 +24,9 @@ from te_gym.simulation import kernels
 from te_gym.simulation.objective import Model, checked_objective, model_of
 
 _PATHS = 50_000  # in a tile, about
+# The worth of plain flow, which all tiles share so that it stays in the cache. It is 1 for missing
+# paths too, which carry nothing.
+_ONES = read_only(np.ones(2 * _PATHS))
 R = TypeVar("R")
 
 
@@ -70,7 +74,7 @@ def run(
     splits, loads = np.empty(action.shape), np.empty((len(tiles), len(capacity)))
     # The same splits and demands again, in the order of the tiles, for the second pass.
     ends = np.cumsum([len(tile.rows) for tile in tiles[:-1]])
-    asked, own = (np.split(np.empty(x.shape), ends) for x in (demand, action))
+    asked, own = (np.split(x, ends) for x in _scratch(*action.shape, threading.get_ident()))
     sent = each(
         lambda i: _send(tiles[i], demand, capacity, action, asked[i], own[i], splits, loads[i]),
         tiles,
@@ -79,6 +83,12 @@ def run(
     arrived = each(lambda i: arrive(tiles[i], asked[i], own[i], capacity, load), tiles)
     sums = (*np.sum(sent, axis=0), *np.sum(arrived, axis=0))
     return kernels.figures(tiles[0].model.mlu, load, capacity, *sums), splits, load
+
+
+@lru_cache(maxsize=2)
+def _scratch(pairs: int, slots: int, _thread: int) -> tuple[Floats, Floats]:
+    """Kept, since fresh pages of this size take a good part of a simulation to fault in."""
+    return np.empty(pairs), np.empty((pairs, slots))
 
 
 @kernel
@@ -154,5 +164,8 @@ def _tile(model: Model, links: int, rows: Ints, trie: Trie) -> Tile:
     hops = np.empty(len(trie.link))
     sum_along(trie, np.ones(links), hops)
     if trie is not model.trie:
-        model = Model(trie, read_only(model.mask[rows]), read_only(model.worth[rows]), model.mlu)
+        mask, worth = read_only(model.mask[rows]), read_only(model.worth[rows])
+        if worth.size <= _ONES.size and (worth == mask).all():
+            worth = _ONES[: worth.size].reshape(worth.shape)
+        model = Model(trie, mask, worth, model.mlu)
     return Tile(rows, model, hops[trie.head].astype(np.float32))
