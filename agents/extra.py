@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from te_gym.errors import MissingExtraError
 
 
-def require_extra(feature: str) -> None:
-    for module in ("torch", "torch_geometric", "safetensors"):
+def require_extra(feature: str, *more: str) -> None:
+    for module in ("torch", "torch_geometric", "safetensors", *more):
         if find_spec(module) is None:
             raise MissingExtraError(f'{feature} needs {module}: pip install "te-gym[agents]"')

@@ -4,17 +4,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from te_gym import Context
 from te_gym._documents import validated
 from te_gym.benchmark.methods import Policy
+from te_gym.benchmark.result import Training
+from te_gym.benchmark.runs import WEIGHTS
 from te_gym.errors import InputError
 
 from .extra import require_extra
 from .settings import RunSettings
 
-WEIGHTS = "weights.safetensors"
+if TYPE_CHECKING:
+    from torch import nn
+
 LARGE = 10_000  # pairs
 
 # Tasks that test how a model copes with what it was not trained on use another task's weights.
@@ -63,6 +67,13 @@ class Agent:
         chosen = {**self.defaults, **large, **settings}
         return validated(self.settings, chosen, "settings").model_dump()
 
+    def build(self, context: Context, trained_in: Mapping[str, Any], settings: Any) -> "nn.Module":
+        """A fresh model. `trained_in` has the environment's options that its weights knew."""
+        model: nn.Module = import_module(f"{self.package}.model").build(
+            context.scenario, {**context.options, **trained_in}, settings
+        )
+        return model
+
     def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
         from .training import train
 
@@ -73,6 +84,14 @@ class Agent:
         if not (folder / WEIGHTS).is_file():
             raise InputError(f"{folder} has no weights yet; resume it with `te-gym train`")
         return self._policy(context, folder / WEIGHTS)
+
+    def shipped_training(self, task: str) -> Training:
+        """What the shipped weights took, up to the step at which they were kept."""
+        from . import storage
+
+        record = storage.read(self.shipped(TRAINED_ON.get(task, task)), storage.Weights)[0]
+        kept = record.selected
+        return Training(steps=kept.step, seconds=kept.seconds, settings=record.settings)
 
     def _policy(self, context: Context, path: Path) -> Policy:
         from .loading import load_policy

@@ -13,23 +13,21 @@ from te_gym import Context, Scenario, task_names
 from te_gym._documents import validated
 from te_gym._storage import digest
 from te_gym.benchmark.methods import Policy
+from te_gym.benchmark.runs import WEIGHTS
 from te_gym.errors import InputError
 
 from . import storage
 from .devices import choose_device
-from .learner import WEIGHTS, Agent
+from .learner import Agent
 from .settings import RunSettings
 
 
 def build_model(
-    agent: Agent, scenario: Scenario, options: Mapping[str, Any], settings: RunSettings, seed: int
+    agent: Agent, context: Context, trained_in: Mapping[str, Any], settings: RunSettings
 ) -> nn.Module:
     with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(seed)
-        model: nn.Module = import_module(f"{agent.package}.model").build(
-            scenario, options, settings
-        )
-    return model
+        torch.manual_seed(context.seed)
+        return agent.build(context, trained_in, settings)
 
 
 def load_policy(agent: Agent, context: Context, path: Path) -> Policy:
@@ -39,10 +37,12 @@ def load_policy(agent: Agent, context: Context, path: Path) -> Policy:
     return policy
 
 
-def starting_model(agent: Agent, context: Context, settings: RunSettings) -> nn.Module:
-    """Fresh weights, or those that `settings.start` names."""
-    model = build_model(agent, context.scenario, context.options, settings, context.seed)
-    if settings.start is not None:
+def starting_model(
+    agent: Agent, context: Context, settings: RunSettings, folder: Path
+) -> nn.Module:
+    """Fresh weights, or those that `settings.start` names. A resumed run needs those no more."""
+    model = build_model(agent, context, {}, settings)
+    if settings.start is not None and not (folder / storage.CHECKPOINT).exists():
         run = Path(settings.start).expanduser() / WEIGHTS
         shipped = settings.start in task_names()
         path = agent.shipped(settings.start) if shipped else run
@@ -67,7 +67,7 @@ def load_model(agent: Agent, context: Context, path: Path) -> tuple[nn.Module, R
     settings = validated(agent.settings, weights.settings, path)
     if weights.network not in (None, network_of(agent, scenario, settings)):
         raise InputError(f"{path} only fits the links and paths of {weights.task}")
-    model = build_model(agent, scenario, {**context.options, **weights.options}, settings, 0)
+    model = build_model(agent, context, weights.options, settings)
     storage.restore(model, tensors, path)
     return model, settings
 

@@ -13,6 +13,7 @@ from te_gym._documents import Strict, from_json
 from te_gym._storage import write_atomically
 from te_gym.errors import InputError
 
+CHECKPOINT = "checkpoint.safetensors"
 _KEY = "te_gym"
 
 
@@ -41,7 +42,7 @@ class Weights(Strict):
 
 
 class Checkpoint(Strict):
-    """Its tensors are the latest `model.*`, the selected `best.*`, and `adam.PARAMETER.*`."""
+    """Its tensors are the latest `model.*`, the selected `best.*`, and the trainer's `State`."""
 
     format: Literal["te-gym-checkpoint"] = "te-gym-checkpoint"
     version: Literal[1] = 1

@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 import torch
+from rich import progress as bars
 from torch import Tensor, nn
 
 from te_gym import Context
@@ -17,7 +18,7 @@ from te_gym.errors import InputError, TEGymError
 from .devices import choose_device
 from .learner import Agent
 from .loading import starting_model
-from .progress import CHECKPOINT, Progress
+from .progress import AdamState, Progress
 from .settings import RunSettings
 from .storage import Point
 
@@ -49,13 +50,10 @@ def check_trainable(context: Context) -> None:
 
 def train(agent: Agent, context: Context, settings: RunSettings, folder: Path) -> None:
     """Each step has its own random stream, so a resumed run ends as an unbroken one would."""
-    resumed = (folder / CHECKPOINT).exists()  # what it started from may be gone by now
-    model = starting_model(
-        agent, context, settings.model_copy(update={"start": None}) if resumed else settings
-    )
+    model = starting_model(agent, context, settings, folder)
     model.to(choose_device(context.device))
     optimiser = torch.optim.Adam(model.parameters(), foreach=True)
-    progress = Progress(agent, context, settings, folder, model, optimiser)
+    progress = Progress(agent, context, settings, folder, model, AdamState(model, optimiser))
     progress.resume()
     done, spent = (
         (progress.curve[-1].step, progress.curve[-1].seconds) if progress.curve else (0, 0)
@@ -84,10 +82,15 @@ def train(agent: Agent, context: Context, settings: RunSettings, folder: Path) -
             progress.record(
                 Point(step=step, seconds=seconds, reward=reward, model_score=alone, score=score)
             )
-            status = f"validation {score:.4f}, best {progress.selected.score:.4f}"
-            bar.update(job, description=f"Training {agent.name}: {status}")
-            if bar.disable:
-                bar.console.print(f"step {step}/{settings.steps}: {status}")
+            report(bar, job, agent.name, progress, settings.steps)
+
+
+def report(bar: bars.Progress, job: bars.TaskID, name: str, progress: Progress, steps: int) -> None:
+    last = progress.curve[-1]
+    status = f"validation {last.score:.4f}, best {progress.selected.score:.4f}"
+    bar.update(job, description=f"Training {name}: {status}")
+    if bar.disable:
+        bar.console.print(f"step {last.step}/{steps}: {status}")
 
 
 def require_finite(value: float, step: int) -> None:

@@ -12,8 +12,9 @@ from pathlib import Path
 
 import te_gym
 from te_gym.agents import storage
-from te_gym.agents.learner import TRAINED_ON, WEIGHTS
+from te_gym.agents.learner import TRAINED_ON
 from te_gym.benchmark.methods import installed_method
+from te_gym.benchmark.runs import WEIGHTS
 
 from plots import score_against_time, sorted_ratios
 from published import (

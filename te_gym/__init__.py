@@ -12,10 +12,11 @@ __path__ = extend_path(__path__, __name__)
 
 from te_gym import envs, errors, oracles, simulation, traffic
 from te_gym._version import __version__
-from te_gym.benchmark.evaluation import Result, evaluate
+from te_gym.benchmark.evaluation import evaluate
 from te_gym.benchmark.export import export_routing
 from te_gym.benchmark.methods import Context
 from te_gym.benchmark.registration import parallel_env, register_all
+from te_gym.benchmark.result import Result
 from te_gym.benchmark.targets import Targets, range_targets
 from te_gym.benchmark.tasks import Task, load_task, task_names
 from te_gym.formats.matrices import read_traffic

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import (
@@ -16,6 +17,8 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from te_gym.errors import InputError, nearest
+
+_LARGEST = 2**22  # bytes
 
 
 class Strict(BaseModel):
@@ -68,6 +71,14 @@ def validated(
         first = error.errors()[0]
         where = place([*first["loc"], first.get("ctx", {}).get("name")]) if place else source
         raise InputError(f"{where}: {_explain(first)}") from None
+
+
+def read_document(path: Path) -> bytes:
+    with path.open("rb") as file:
+        content = file.read(_LARGEST + 1)
+    if len(content) > _LARGEST:
+        raise InputError(f"{path}: over {_LARGEST // 2**20} MB, so it is not one of TE Gym's")
+    return content
 
 
 def from_json(record: type[R], text: str | bytes, source: object) -> R:

@@ -12,14 +12,19 @@ from typing import TypeVar
 
 import numba
 
-_THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 T = TypeVar("T")
 R = TypeVar("R")
 
 
+def cores() -> int:
+    """Those that this process may run on, which under a batch system are fewer than there are."""
+    return int(numba.config.NUMBA_DEFAULT_NUM_THREADS)  # type: ignore[attr-defined]
+
+
 def in_parallel(job: Callable[[int, int], None], count: int, least: int) -> None:
     """Call `job(start, stop)` on parts that cover `range(count)`, each of `least` items or more."""
-    parts = max(1, min(_THREADS, count // least))
+    parts = max(1, min(THREADS, count // least))
     ends = [count * part // parts for part in range(parts + 1)]
     others = [_pool(os.getpid()).submit(job, *ends[part : part + 2]) for part in range(1, parts)]
     try:
@@ -32,7 +37,7 @@ def in_parallel(job: Callable[[int, int], None], count: int, least: int) -> None
 
 def in_order(job: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """`map`, on all cores. If its caller stops early, the items still waiting are dropped."""
-    pool = ThreadPoolExecutor(_THREADS, "te-gym")
+    pool = ThreadPoolExecutor(THREADS, "te-gym")
     try:
         yield from pool.map(job, items)
     finally:
@@ -42,4 +47,4 @@ def in_order(job: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
 @cache
 def _pool(_process: int) -> ThreadPoolExecutor:
     """One for each process, since threads do not survive a fork."""
-    return ThreadPoolExecutor(_THREADS - 1, "te-gym")
+    return ThreadPoolExecutor(THREADS - 1, "te-gym")

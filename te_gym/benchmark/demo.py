@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from te_gym import oracles, simulation
-from te_gym.benchmark.evaluation import Result, evaluate
+from te_gym.benchmark.evaluation import evaluate
 from te_gym.benchmark.methods import context_for
 from te_gym.benchmark.registration import single_env
+from te_gym.benchmark.result import Result
 from te_gym.benchmark.runs import train
 from te_gym.benchmark.tasks import Task, load_task
 from te_gym.benchmark.trial import find_method

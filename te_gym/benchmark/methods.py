@@ -118,6 +118,12 @@ def installed_method(name: str) -> Method:
     return method
 
 
+def is_built_in(name: str) -> bool:
+    """Whether that name leads to TE Gym's own code, and to no other package's."""
+    found = entry_points(group=_GROUP, name=name)
+    return bool(found) and all(one.module.startswith("te_gym.") for one in found)
+
+
 def installed_learner(name: str) -> Learner:
     method = installed_method(name)
     if not isinstance(method, Learner):

@@ -1,7 +1,9 @@
 """Training runs. A run is a folder: `run.json` says what it is, and the agent owns the rest."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import csv
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,9 +13,12 @@ from te_gym._documents import Strict, from_json, to_json
 from te_gym._storage import write_atomically
 from te_gym.benchmark.methods import context_for, installed_learner, require_fit
 from te_gym.benchmark.tasks import Task
+from te_gym.benchmark.yaml_file import YamlFile
 from te_gym.errors import InputError
 
-_MANIFEST = "run.json"
+MANIFEST = "run.json"
+WEIGHTS = "weights.safetensors"
+CURVE = "curve.csv"
 
 
 class Run(Strict):
@@ -31,10 +36,28 @@ class Run(Strict):
 
 
 def read_run(folder: Path) -> Run:
-    path = folder / _MANIFEST
+    path = folder / MANIFEST
     if not path.is_file():
-        raise InputError(f"{folder} is not a run: it has no {_MANIFEST}")
+        raise InputError(f"{folder} is not a run: it has no {MANIFEST}")
     return from_json(Run, path.read_bytes(), path)
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    if not isinstance(values := YamlFile(path).values, dict):
+        raise InputError(f"{path}: expected settings and their values")
+    return values
+
+
+def curve_of(content: bytes) -> list[dict[str, float]]:
+    """The numbers in each row of a curve. Another package's agent may put anything there."""
+    points: list[dict[str, float]] = []
+    with suppress(csv.Error):
+        for row in csv.DictReader(content.decode(errors="replace").splitlines()):
+            points.append({})
+            for name, text in row.items():
+                with suppress(TypeError, ValueError):
+                    points[-1] |= {name: float(text)} if math.isfinite(float(text)) else {}
+    return points
 
 
 def train(
@@ -45,11 +68,12 @@ def train(
     seed: int | None = None,
     device: str = "auto",
     settings: Mapping[str, Any] | None = None,
+    watch: Callable[[Run, Path], AbstractContextManager[None]] | None = None,
 ) -> None:
     """Train `agent` into `folder`, or resume the run there, whose seed and settings then hold."""
     learner = installed_learner(agent)
     require_fit(agent, learner, task.environment)
-    earlier = read_run(folder) if (folder / _MANIFEST).exists() else None
+    earlier = read_run(folder) if (folder / MANIFEST).exists() else None
     if earlier is None and folder.exists() and _holds_work(folder):
         raise InputError(f"{folder} exists and is not a run; choose another folder")
     if earlier:
@@ -69,14 +93,15 @@ def train(
         if _holds_work(folder):
             _require_same_run(folder, read_run(folder), run)
         else:  # nothing is lost by starting again, such as after a run that diverged at once
-            write_atomically(folder / _MANIFEST, to_json(run))
-        learner.train(context, folder, chosen)
+            write_atomically(folder / MANIFEST, to_json(run))
+        with watch(run, folder) if watch else nullcontext():
+            learner.train(context, folder, chosen)
 
 
 def _holds_work(folder: Path) -> bool:
     if not folder.is_dir():
         return True
-    return any(path.name != _MANIFEST and path.name[0] != "." for path in folder.iterdir())
+    return any(path.name != MANIFEST and path.name[0] != "." for path in folder.iterdir())
 
 
 @contextmanager

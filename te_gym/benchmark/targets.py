@@ -8,6 +8,7 @@ import numpy as np
 from te_gym._arrays import Floats, Floats32, whole
 from te_gym._progress import progress_bar
 from te_gym.benchmark.methods import Context, context_for
+from te_gym.benchmark.pools import as_done
 from te_gym.benchmark.tasks import Task, load_task
 from te_gym.envs.range_routing_rules import RangeRoutingRules
 from te_gym.errors import InputError
@@ -29,13 +30,18 @@ class Targets:
 
 
 def range_targets(
-    task: Task | Context | str | Path, split: str = "train", *, workers: int | None = None
+    task: Task | Context | str | Path,
+    split: str = "train",
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Targets:
     """The targets of "train" or "validation". Each goes to the cache as soon as it is solved.
 
     Args:
         task: a RangeRouting task, or the context that a method was given.
         workers: processes that solve; one for each core by default.
+        scheduler: the address of a Dask cluster, whose workers then solve instead.
     """
     workers = -1 if workers is None else whole(workers, "workers", 1)
     given = task if isinstance(task, Context) else load_task(task)
@@ -46,7 +52,8 @@ def range_targets(
     context = given if isinstance(given, Context) else context_for(given, 0, "cpu")
     rules = RangeRoutingRules(context.scenario, split, **context.options, episode_length=None)
     states = [rules.arrive(index, None) for index in range(rules.episodes.last + 1)]
-    solutions = _solved([rules.target(state) for state in states], workers, f"Labelling {split}")
+    problems = [rules.target(state) for state in states]
+    solutions = _solved(problems, workers, scheduler, f"Labelling {split}")
     seen = [rules.observe(state) for state in states]
     return Targets(
         np.array([one["history"] for one in seen]),
@@ -56,18 +63,19 @@ def range_targets(
     )
 
 
-def _solved(problems: list[RangeProblem], workers: int, description: str) -> list[Solution]:
+def _solved(
+    problems: list[RangeProblem], workers: int, scheduler: str | None, description: str
+) -> list[Solution]:
     """Only this process touches the cache, so workers need not share its disk."""
-    from joblib import Parallel, delayed  # slow to import, and of no use to an environment
-
     known = {i: found for i, problem in enumerate(problems) if (found := problem.stored())}
     missing = [i for i in range(len(problems)) if i not in known]
-    pool = Parallel(workers if len(missing) >= _WORTH_A_PROCESS else 1, return_as="generator")
+    workers = workers if len(missing) >= _WORTH_A_PROCESS else 1
     with progress_bar() as bar:
         job = bar.add_task(description, total=len(problems), completed=len(known))
-        solving = pool(delayed(RangeProblem.solve)(problems[i]) for i in missing)
-        for i, known[i] in zip(missing, solving, strict=True):
-            problems[i].store(known[i])
+        solving = as_done(RangeProblem.solve, [problems[i] for i in missing], workers, scheduler)
+        for index, solution in solving:
+            known[missing[index]] = solution
+            problems[missing[index]].store(solution)
             bar.advance(job)
             if bar.disable and len(known) % max(len(problems) // 10, _WORTH_A_PROCESS) == 0:
                 bar.console.print(f"{description}: {len(known)}/{len(problems)}")

@@ -1,7 +1,7 @@
 """Tasks: an environment, a scenario and a reward, under one name and one fingerprint."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
 from itertools import chain
@@ -27,7 +27,7 @@ class Task:
 
     name: str
     _file: TaskFile = field(repr=False)
-    _folder: Path = field(repr=False)  # that its files are relative to
+    _folder: Path | None = field(repr=False)  # that its files are relative to; None if built in
 
     @property
     def description(self) -> str:
@@ -44,9 +44,17 @@ class Task:
 
     @cached_property
     def scenario(self) -> Scenario:
+        folder = self._folder or _configs()
         if self._file.reads_files:  # which may have changed since another task read them
-            return self._file.build_scenario(self._folder)
-        return _build(self._file, self._folder, cache_folder())
+            return self._file.build_scenario(folder)
+        return _build(self._file, folder, cache_folder())
+
+    def _portable(self) -> "Task":
+        """For another machine, which can build a built-in task but lacks the user's files."""
+        if self._folder is None:
+            return replace(self)
+        _ = self.scenario  # kept, and so pickled with the task
+        return self
 
     @cached_property
     def fingerprint(self) -> str:
@@ -89,13 +97,11 @@ def load_task(task: Task | str | Path) -> Task:
         return task
     name = bare_name(task)
     if isinstance(task, str) and name in _built_in():
-        path = _built_in()[name]
-    else:
-        path = Path(str(task))
-        if not (isinstance(task, Path) or is_task(str(task)) or path.is_file()):
-            raise unknown("task", task, _built_in())
-        name = path.name
-    return Task(name, read_task_file(path), path.absolute().parent)
+        return Task(name, read_task_file(_built_in()[name]), None)
+    path = Path(str(task))
+    if not (isinstance(task, Path) or is_task(str(task)) or path.is_file()):
+        raise unknown("task", task, _built_in())
+    return Task(path.name, read_task_file(path), path.absolute().parent)
 
 
 def is_task(name: str) -> bool:
@@ -107,10 +113,13 @@ def bare_name(name: object) -> str:
     return str(name).removeprefix("te_gym:").removeprefix(f"{NAMESPACE}/")
 
 
+def _configs() -> Path:
+    return Path(str(files("te_gym.envs_configs")))
+
+
 @cache
 def _built_in() -> dict[str, Path]:
-    folder = Path(str(files("te_gym.envs_configs")))
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(_configs().glob("*.yaml"))}
 
 
 @lru_cache(maxsize=8)

@@ -1,5 +1,6 @@
 """A method's policy, set against its environment."""
 
+import time
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -28,13 +29,20 @@ class Trial:
         options: Mapping[str, Any],
     ) -> None:
         name, method, run = find_method(agent)
+        self.task, self.split, self.name, self.method, self.run = task, split, name, method, run
+        self.named = not callable(agent)
+        self.built_in = self.named and methods.is_built_in(name)
+        self.folder = Path(str(agent)) if run else None
         methods.require_fit(
             name, methods.installed_method(name) if run else method, task.environment
         )
         seed = (run.seed if run else 0) if seed is None else seed
-        context = methods.context_for(task, seed, device, changed_options(task, options, "options"))
+        self.asked = changed_options(task, options, "options")
+        self.context = methods.context_for(task, seed, device, self.asked)
         task.scenario.steps(split)  # a wrong split fails before a slow method is built
-        self.name, self.run, self.seed, self.policy = name, run, context.seed, method(context)
+        began = time.perf_counter()
+        self.policy = method(self.context)
+        self.setup_seconds = time.perf_counter() - began
         if not callable(self.policy):
             raise InputError(
                 f"{name} must return a policy to call, not {type(self.policy).__name__}"

@@ -40,6 +40,10 @@ class YamlFile:
         """The file, and the line of as many of the nested `keys` as it has."""
         node, line = self._root, None
         for key in keys:
+            if isinstance(node, yaml.SequenceNode) and key in range(len(node.value)):
+                node = node.value[key]
+                line = node.start_mark.line + 1
+                continue
             for name, value in node.value if isinstance(node, yaml.MappingNode) else ():
                 if name.value == key:
                     node, line = value, name.start_mark.line + 1

@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 from te_gym._version import __version__
-from te_gym.cli import data, demo, evaluate, export, inspect, listing, new, train
+from te_gym.cli import (
+    bench,
+    data,
+    demo,
+    evaluate,
+    export,
+    inspect,
+    leaderboard,
+    listing,
+    new,
+    train,
+    verify,
+)
 from te_gym.errors import TEGymError
 
 app = typer.Typer(
@@ -24,6 +36,9 @@ app.command("new")(new.command)
 app.command("train")(train.command)
 app.command("eval")(evaluate.command)
 app.command("export")(export.command)
+app.command("bench")(bench.command)
+app.command("verify")(verify.command)
+app.command("leaderboard")(leaderboard.command)
 
 
 def _show_version(wanted: bool) -> None:

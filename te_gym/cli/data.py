@@ -5,11 +5,13 @@ from typing import Annotated
 import typer
 
 from te_gym._storage import cache_folder
+from te_gym.benchmark.optima import label_optima
 from te_gym.benchmark.targets import SPLITS, range_targets
-from te_gym.cli.options import TaskName
+from te_gym.benchmark.tasks import load_task
+from te_gym.cli.options import Scheduler, Split, TaskName, Workers
 from te_gym.scenarios.catalogue import fetch_dataset
 
-app = typer.Typer(no_args_is_help=True, help="Manage the cache: public data, and targets.")
+app = typer.Typer(no_args_is_help=True, help="Manage the cache: public data, optima and targets.")
 
 
 @app.command("fetch")
@@ -24,14 +26,20 @@ def fetch(
             typer.echo(f"{name}: ships with topohub, so there is nothing to fetch")
 
 
-@app.command("targets")
-def targets(
-    task: TaskName,
-    workers: Annotated[int | None, typer.Option(help="Processes; one a core by default.")] = None,
+@app.command("optima")
+def optima(
+    task: TaskName, split: Split = "test", workers: Workers = None, scheduler: Scheduler = None
 ) -> None:
+    """Solve a split's optima now, instead of as each is met. It resumes where it stopped."""
+    solved, steps = label_optima(load_task(task), split, workers, scheduler)
+    typer.echo(f"{split}: {steps} optima are cached, of which {solved} are new")
+
+
+@app.command("targets")
+def targets(task: TaskName, workers: Workers = None, scheduler: Scheduler = None) -> None:
     """Label a RangeRouting task's training and validation splits. It resumes where it stopped."""
     for split in SPLITS:
-        ratio = range_targets(task, split, workers=workers).ratio
+        ratio = range_targets(task, split, workers=workers, scheduler=scheduler).ratio
         typer.echo(
             f"{split}: {len(ratio)} targets, with a mean worst-case ratio of {ratio.mean():.4f}"
         )

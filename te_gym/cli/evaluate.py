@@ -7,8 +7,11 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark.evaluation import evaluate
-from te_gym.cli.options import Agent, Device, Split, TaskName, assignments
+from te_gym.benchmark import tracking
+from te_gym.benchmark.evaluation import checked_steps, measure
+from te_gym.benchmark.tasks import load_task
+from te_gym.benchmark.trial import Trial
+from te_gym.cli.options import Actions, Agent, Device, Split, TaskName, Wandb, assignments
 from te_gym.cli.tables import print_table
 
 
@@ -18,7 +21,7 @@ def command(
     split: Split = "test",
     seed: Annotated[int | None, typer.Option(help="0, or the run's, by default.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    out: Annotated[Path | None, typer.Option(help="Save that object to a file.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Save that, and what verifies it.")] = None,
     changes: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Change one of the task's options."),
@@ -27,18 +30,17 @@ def command(
     steps: Annotated[
         int | None, typer.Option(help="Stop after so many, and mark the result.")
     ] = None,
+    actions: Actions = False,
+    wandb: Wandb = False,
 ) -> None:
     """Score a method on every matrix of the test split."""
+    if wandb:
+        tracking.require_wandb()
+    steps = checked_steps(steps)
     with redirect_stdout(sys.stderr):  # whatever the method prints must not spoil the JSON
-        result = evaluate(
-            task,
-            agent,
-            split=split,
-            seed=seed,
-            device=device,
-            options=assignments(changes),
-            steps=steps,
-        )
+        trial = Trial(load_task(task), agent, split, seed, device, assignments(changes))
+        report = measure(trial, steps, actions=bool(out) and (actions or not trial.built_in))
+    result = report.result
     if result.trained_on and result.fingerprint not in result.trained_on:
         note = f"note: this run trained on {result.trained_on}, whose data may overlap this split"
         typer.echo(note, err=True)
@@ -58,4 +60,6 @@ def command(
         if result.marks:
             typer.echo(f"Marked {', '.join(result.marks)}: not comparable with unmarked results.")
     if out:
-        result.save(out)
+        report.save(out)
+    if wandb:
+        tracking.log_report(report)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from te_gym.benchmark.methods import describe_method, method_names
+from te_gym.benchmark.sweeps.suite import Suite, built_in_suites
 from te_gym.benchmark.tasks import load_task, task_names
 from te_gym.cli.tables import print_table
 from te_gym.errors import unknown
@@ -16,14 +17,20 @@ from te_gym.scenarios.download import is_cached
 
 def command(
     what: Annotated[
-        str | None, typer.Argument(help="Only one of: tasks, methods, data, topohub.")
+        str | None, typer.Argument(help="Only one of: tasks, methods, suites, data, topohub.")
     ] = None,
 ) -> None:
-    """Show the tasks, the methods and the data."""
-    sections = {"tasks": _tasks, "methods": _methods, "data": _data, "topohub": _topohub}
+    """Show the tasks, the methods, the suites and the data."""
+    sections = {
+        "tasks": _tasks,
+        "methods": _methods,
+        "suites": _suites,
+        "data": _data,
+        "topohub": _topohub,
+    }
     if what is not None and what not in sections:
         raise unknown("list", what, sections)
-    for name in [what] if what else ["tasks", "methods", "data"]:
+    for name in [what] if what else ["tasks", "methods", "suites", "data"]:
         sections[name]()
 
 
@@ -34,6 +41,10 @@ def _tasks() -> None:
 def _methods() -> None:
     rows = [(name, *describe_method(name)) for name in method_names()]
     print_table("Methods", ["name", "for", "about"], rows)
+
+
+def _suites() -> None:
+    print_table("Suites", ["name", "about"], [(n, Suite(n).description) for n in built_in_suites()])
 
 
 def _data() -> None:

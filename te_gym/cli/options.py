@@ -1,5 +1,7 @@
 """Arguments that several commands take."""
 
+import json
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -10,6 +12,12 @@ TaskName = Annotated[str, typer.Argument(metavar="TASK", help="A task's name, or
 Agent = Annotated[str, typer.Option(help="A method's name, a run's folder or module:attribute.")]
 Split = Annotated[str, typer.Option(help="train, validation, test or all.")]
 Device = Annotated[str, typer.Option(help="For learned methods: auto, cpu, cuda or mps.")]
+Workers = Annotated[int | None, typer.Option(help="Processes; by default they fill the cores.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster's workers instead.")
+]
+Actions = Annotated[bool, typer.Option("--actions", help="Save a built-in method's actions too.")]
+Wandb = Annotated[bool, typer.Option("--wandb", help="Log to Weights & Biases too.")]
 
 
 def assignments(changes: list[str] | None) -> dict[str, object]:
@@ -20,4 +28,6 @@ def assignments(changes: list[str] | None) -> dict[str, object]:
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, not {change!r}")
         values[name] = None if value.lower() in ("none", "null") else value
+        with suppress(ValueError, RecursionError):
+            values[name] = json.loads(value) if value.startswith("[") else values[name]
     return values

@@ -6,15 +6,16 @@ from typing import Annotated
 
 import typer
 
+from te_gym.benchmark import tracking
 from te_gym.benchmark.methods import method_names
-from te_gym.benchmark.runs import train
+from te_gym.benchmark.runs import read_settings, train
 from te_gym.benchmark.tasks import load_task
-from te_gym.cli.options import Device, TaskName, assignments
+from te_gym.cli.options import Device, TaskName, Wandb, assignments
 
 
 def command(
     task: TaskName,
-    agent: Annotated[str, typer.Option(help="A learned method, such as teal or load-gnn.")],
+    agent: Annotated[str, typer.Option(help="A learned method, such as teal or ppo.")],
     seed: Annotated[int | None, typer.Option(help="0, or the resumed run's, by default.")] = None,
     out: Annotated[
         Path | None, typer.Option(help="The run's folder; runs/TASK/AGENT-SEED by default.")
@@ -24,12 +25,20 @@ def command(
         list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting.")
     ] = None,
     device: Device = "auto",
+    file: Annotated[
+        Path | None, typer.Option("--settings", help="A YAML file of settings; --set overrides it.")
+    ] = None,
+    wandb: Wandb = False,
 ) -> None:
     """Train an agent. If the folder holds a run, resume it."""
-    settings = ({} if steps is None else {"steps": steps}) | assignments(changes)
+    if wandb:
+        tracking.require_wandb()
+    settings = read_settings(file) if file else {}
+    settings |= ({} if steps is None else {"steps": steps}) | assignments(changes)
     loaded = load_task(task)
     folder = out or Path("runs", loaded.name, f"{agent}-{seed or 0}")
-    train(loaded, agent, folder, seed=seed, device=device, settings=settings)
+    watch = tracking.following if wandb else None
+    train(loaded, agent, folder, seed=seed, device=device, settings=settings, watch=watch)
     shown = f"./{folder}" if str(folder) in method_names() else str(folder)
     follow = shlex.join(["te-gym", "eval", task, "--agent", shown])
     typer.echo(f"The run is in {folder}. To score it:\n  {follow}")

@@ -35,14 +35,14 @@ def is_array(file: File) -> bool:
 def read_matrices(file: File, reading: Reading) -> Matrices:
     if isinstance(file, Bundle):
         return _read_npz(file, reading)
-    array = pickled.read_array(file) if pickled.is_pickle(file.content) else _read_npy(file)
+    array = pickled.read_array(file) if pickled.is_pickle(file.content) else read_npy(file)
     return _as_matrices(file, array, reading)
 
 
 def _read_npz(bundle: Bundle, reading: Reading) -> Matrices:
     """One array of matrices, or several that are numbered. Lists of names and times are used."""
     files = {key: File(f"{bundle.name}:{key}", content) for key, content in bundle.arrays.items()}
-    arrays = {key: _read_npy(file) for key, file in files.items()}
+    arrays = {key: read_npy(file) for key, file in files.items()}
     lists = {
         key.lower(): [str(x) for x in array]
         for key, array in arrays.items()
@@ -87,7 +87,7 @@ def _as_matrices(file: File, array: NDArray[Any], reading: Reading) -> Matrices:
     return Matrices(reading.placed(values), by_position=reading.order is None)
 
 
-def _read_npy(file: File) -> NDArray[Any]:
+def read_npy(file: File) -> NDArray[Any]:
     """The header's shape is checked against the bytes at hand before any memory is taken."""
     stream = io.BytesIO(file.content)
     try:

@@ -6,6 +6,9 @@ work the value and the bound out again from those, so no entry, however damaged,
 """
 
 import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +17,47 @@ from te_gym._arrays import Floats
 from te_gym._storage import cache_folder, write_to_cache
 
 _LAYOUT = "optima-v1"
+_instead: ContextVar[dict[str, Floats] | None] = ContextVar("instead of the disk", default=None)
+_asking = ContextVar("whether a miss ends the solve", default=False)
+
+
+class _MissError(Exception):
+    pass
+
+
+@contextmanager
+def apart() -> Iterator[dict[str, Floats]]:
+    """Within, entries go to this dict and not to the disk, so that a worker can send them home."""
+    entries: dict[str, Floats] = {}
+    token = _instead.set(entries)
+    try:
+        yield entries
+    finally:
+        _instead.reset(token)
+
+
+def holds(solve: Callable[[], object]) -> bool:
+    """Whether `solve` finds its entries here. It is stopped at the first that it lacks."""
+    token = _asking.set(True)
+    try:
+        solve()
+    except _MissError:
+        return False
+    finally:
+        _asking.reset(token)
+    return True
 
 
 def load(key: str, size: int) -> Floats | None:
     """The `size` numbers under `key`, or None if they are absent or damaged."""
+    entries = _instead.get()
+    numbers = _read(key, size) if entries is None else entries.get(key)
+    if numbers is None and _asking.get():
+        raise _MissError
+    return numbers
+
+
+def _read(key: str, size: int) -> Floats | None:
     try:
         content = zlib.decompress(_path(key).read_bytes())
     except (OSError, zlib.error):
@@ -29,7 +69,10 @@ def load(key: str, size: int) -> Floats | None:
 
 
 def store(key: str, numbers: Floats) -> None:
-    write_to_cache(_path(key), zlib.compress(numbers.tobytes(), 1))
+    if (entries := _instead.get()) is None:
+        write_to_cache(_path(key), zlib.compress(numbers.tobytes(), 1))
+    else:
+        entries[key] = numbers
 
 
 def _path(key: str) -> Path:

@@ -86,7 +86,7 @@ def test_figrets_loss_equals_its_twin_under_failures_and_a_long_horizon(tmp_path
         task.scenario,
     )
     settings = agent.settings(**agent.defaults)
-    course = Course(build_model(agent, scenario, task.options, settings, 0), context, settings)
+    course = Course(build_model(agent, context, {}, settings), context, settings)
     batch = course.training.take(np.array([3]))
     splits = course.forward(batch)[0].detach().numpy()
     mlus = [

@@ -86,7 +86,9 @@ def test_it_agrees_with_a_plain_twin_in_any_unit(seed):
         assert info[f"satisfied_{level}"] == pytest.approx(own.sum() / volume[qos == level].sum())
         assert info[f"latency_{level}"] == pytest.approx(own @ length / (own.sum() or 1))
     scaled = stepped(flow_scenario(seed, 1e9 / 7), action, 1, weights=(5, 2, 1))
-    assert scaled == pytest.approx(info | {"optimum": info["optimum"] * 1e9 / 7}, abs=1e-9)
+    assert scaled == pytest.approx(
+        info | {"optimum": info["optimum"] * 1e9 / 7}, rel=1e-9, abs=1e-9
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))

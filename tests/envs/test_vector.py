@@ -76,7 +76,7 @@ def test_a_seed_repeats_and_a_mask_resets_only_some():
 
 def test_work_shared_among_threads_gives_the_same_rewards(monkeypatch):
     def rewards(threads):
-        monkeypatch.setattr(_threads, "_THREADS", threads)
+        monkeypatch.setattr(_threads, "THREADS", threads)
         vector = make_vec(11)
         vector.reset(seed=0)
         vector.action_space.seed(0)

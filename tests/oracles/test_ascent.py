@@ -53,7 +53,7 @@ def test_a_bound_depends_on_neither_order_nor_cache_nor_threads_nor_unit(
     first = bounds([0, 1, 2])
     assert bounds([0, 1, 2]) == first
     monkeypatch.setenv("TE_GYM_CACHE", str(cold_cache / "another"))
-    monkeypatch.setattr(_threads, "_THREADS", 3)
+    monkeypatch.setattr(_threads, "THREADS", 3)
     bounds([0, 1, 2], 0)
     bounds([0, 1, 2], 1e-3)
     assert bounds([2, 1, 0]) == first

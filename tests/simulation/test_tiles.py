@@ -48,7 +48,7 @@ def test_admm_takes_the_same_steps_on_any_number_of_threads(seed, objective, req
     request.getfixturevalue("small_tiles")
     tiled = simulation.admm(*given, objective, capacity=capacity)
     np.testing.assert_allclose(tiled, whole, atol=1e-10)
-    monkeypatch.setattr(_threads, "_THREADS", 1)
+    monkeypatch.setattr(_threads, "THREADS", 1)
     assert (simulation.admm(*given, objective, capacity=capacity) == tiled).all()
 
 

@@ -1,0 +1,168 @@
+"""The graph policy. All paths share its weights, and all links, so it fits any network.
+
+Tensors have the layout of `agents.incidence`: (D, K, B, ...) for paths and (E, B, ...) for links.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import relu
+
+from te_gym import Context
+from te_gym.simulation.objective import DEFAULT_PENALTY
+
+from ..batched import BatchedSimulator, ratio, simulator_of
+
+_VIEWS = {"RangeRouting-v0": 3, "Endpoint-v0": 3}  # of a pair's demand; 1 in the others
+_FELT = 3  # numbers that describe a link's load
+_MESSAGE = 3
+
+
+class Seen(NamedTuple):
+    """A batch of observations, laid over the network."""
+
+    simulator: BatchedSimulator
+    demand: Tensor  # (D, B, V) the matrix; or the last, the mean and the peak; or the classes
+    total: Tensor  # (D, B) the best guess at what is to be routed
+    per_capacity: Tensor  # (E, B) 0 for a failed link
+    even: Tensor  # (D, K, B) an even split over the live paths
+    usual: Tensor  # (D, K, B) the routing in force, or else the shortest live path
+
+    def felt(self, flow: Tensor) -> Tensor:
+        """(E, B, 3) how full the links are under a (D, K, B) flow, alone and beside the fullest."""
+        used = self.simulator.paths.to_links(flow) * self.per_capacity
+        return torch.stack([used.log1p(), (4 * used - 4).tanh(), ratio(used, used.amax(0))], -1)
+
+    def links(self) -> Tensor:
+        """(E, B, 6) the same under the even split and the usual routing."""
+        flows = (splits * self.total[:, None] for splits in (self.even, self.usual))
+        return torch.cat([self.felt(flow) for flow in flows], -1)
+
+
+class Reader:
+    def __init__(self, context: Context) -> None:
+        self._scenario, self.environment = context.scenario, context.environment
+        self.views = _VIEWS.get(self.environment, 1)
+        self._simulators: dict[torch.device, BatchedSimulator] = {}
+
+    def __deepcopy__(self, _memo: object) -> "Reader":
+        return self
+
+    def __call__(self, observation: Mapping[str, Tensor]) -> Seen:
+        capacity = observation["capacity"].T
+        if (device := capacity.device) not in self._simulators:
+            self._simulators[device] = simulator_of(self._scenario, "flow", DEFAULT_PENALTY, device)
+        simulator = self._simulators[device]
+        live = simulator.mask * (simulator.paths.to_paths((capacity == 0).float()) == 0)
+        usual = live * (live.cumsum(1) == 1)
+        if "history" in observation:
+            past = observation["history"]
+            total = past[:, -1]
+            demand = torch.stack([total, past.mean(1), past.amax(1)], -1)
+        else:
+            total = observation["demand"]
+            demand = observation.get("class_demand", total[..., None])
+        if "previous_splits" in observation:
+            usual = observation["previous_splits"].permute(1, 2, 0)
+        return Seen(
+            simulator,
+            demand.transpose(0, 1),
+            total.T.contiguous(),
+            ratio(torch.ones_like(capacity), capacity),
+            ratio(live, live.sum(1, keepdim=True)),
+            usual,
+        )
+
+
+class Round(nn.Module):
+    """The paths propose splits, and hear from their links what load those would cause."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.propose = nn.Linear(width, 1)
+        self.link = _mlp(3 * _FELT, width, _MESSAGE)
+        self.hear = nn.Linear(2 * _MESSAGE, width)
+
+    def forward(self, seen: Seen, links: Tensor, paths: Tensor) -> Tensor:
+        weight = seen.even * self.propose(paths)[..., 0].clamp(-10, 10).exp()
+        flow = weight * ratio(seen.total, weight.sum(1))[:, None]
+        heard = seen.simulator.paths.to_paths(self.link(torch.cat([links, seen.felt(flow)], -1)))
+        return relu(paths + self.hear(torch.cat([heard, _beside(heard, seen)], -1)))
+
+
+class GraphActor(nn.Module):
+    def __init__(self, context: Context, layers: int, width: int) -> None:
+        super().__init__()
+        self.read = Reader(context)
+        self.by_pair = context.environment == "CriticalFlow-v0"
+        self.pair = nn.Linear(self.read.views + 1 + self.by_pair, width)
+        self.path = nn.Linear(8, width, bias=False)
+        self.rounds = nn.ModuleList(Round(width) for _ in range(layers))
+        self.out = nn.Linear(width, 2 * (3 if context.environment == "Endpoint-v0" else 1))
+
+    def forward(self, observation: Mapping[str, Tensor]) -> Tensor:
+        seen = self.read(observation)
+        links, simulator = seen.links(), seen.simulator
+        size = (ratio(seen.demand, seen.total.mean(0)[:, None]) + 0.1).log() / 2
+        pair = [size, ratio(seen.total, seen.total.amax(0))[..., None]]
+        if self.by_pair:
+            pair.append(observation["previous_critical"].T[..., None])
+        fullest = simulator.paths.highest(links[..., _FELT - 1 :: _FELT])
+        hops = (simulator.hops / 2).expand_as(seen.even)[..., None]
+        path = [fullest, 2 * _beside(fullest, seen), hops / 2, _beside(hops, seen)]
+        path.append(torch.stack([seen.even, seen.usual], -1))
+        paths = relu(self.pair(torch.cat(pair, -1))[:, None] + self.path(torch.cat(path, -1)))
+        for layer in self.rounds:
+            paths = layer(seen, links, paths)
+        alone, rival = self.out(paths).chunk(2, -1)
+        if self.by_pair:
+            return (alone[..., 0] * seen.even + rival[..., 0] * seen.usual).sum(1).T
+        action: Tensor = alone + _beside(rival, seen)
+        return action.permute(2, 0, 3, 1).flatten(1)
+
+
+class GraphCritic(nn.Module):
+    """Pools what the links feel. Given an action, that includes the load which it puts on them."""
+
+    def __init__(self, context: Context, width: int, judges_actions: bool) -> None:
+        super().__init__()
+        self.read = Reader(context)
+        self.link = _mlp((2 + judges_actions) * _FELT + 1, 2 * width, width)
+        self.out = _mlp(2 * width + 2 + judges_actions, 2 * width, 1)
+        self._may_drop = context.options.get("objective", "flow") in ("flow", "latency")
+
+    def forward(self, observation: Mapping[str, Tensor], action: Tensor | None = None) -> Tensor:
+        seen = self.read(observation)
+        total = seen.total.sum(0)
+        links = [seen.links(), (seen.per_capacity + 0.1).log()[..., None]]
+        whole = [total.log1p(), ratio(seen.total.amax(0), total)]
+        if action is not None:
+            flow = self._flow(seen, (action.T + 1) / 2)
+            links.append(seen.felt(flow))
+            whole.append(ratio(flow.sum((0, 1)), total))
+        said = self.link(torch.cat(links, -1))
+        value: Tensor = self.out(
+            torch.cat([said.mean(0), said.amax(0), torch.stack(whole, -1)], -1)
+        )
+        return value
+
+    def _flow(self, seen: Seen, asked: Tensor) -> Tensor:
+        """(D, K, B) what the ratios `asked` send, or in CriticalFlow what they leave in place."""
+        if self.read.environment == "CriticalFlow-v0":
+            return seen.usual * (seen.total * (1 - asked))[:, None]
+        pairs, slots, batch = seen.even.shape
+        asked = asked.reshape(pairs, -1, slots, batch) * (seen.even > 0)[:, None]
+        splits = asked / asked.sum(2, keepdim=True).clamp(min=1 if self._may_drop else 1e-6)
+        demand = seen.demand.transpose(1, 2)[:, : asked.shape[1], None]
+        return (splits * demand).sum(1)
+
+
+def _beside(values: Tensor, seen: Seen) -> Tensor:
+    """(D, K, B, C) values, less their mean over each pair's live paths."""
+    return values - (values * seen.even[..., None]).sum(1, keepdim=True)
+
+
+def _mlp(inputs: int, hidden: int, outputs: int) -> nn.Module:
+    return nn.Sequential(nn.Linear(inputs, hidden), nn.SiLU(), nn.Linear(hidden, outputs))

@@ -1,0 +1,39 @@
+"""The plain policy: the whole observation in, and weights of its own for every action."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import torch
+from torch import Tensor, nn
+
+from te_gym import Scenario
+from te_gym.oracles.proof import typical_demand
+
+_DEMANDS = ("demand", "previous_demand", "history", "class_demand")
+
+
+class Plain(nn.Module):
+    """Demands go in as logarithms, less those of a typical training matrix."""
+
+    typical: Tensor
+
+    def __init__(self, scenario: Scenario, sizes: list[int]) -> None:
+        super().__init__()
+        self.register_buffer(
+            "typical", torch.tensor(typical_demand(scenario) / scenario.unit).float()
+        )
+        hidden = (part for ends in pairwise(sizes[:-1]) for part in (nn.Linear(*ends), nn.Tanh()))
+        self.hidden, self.out = nn.Sequential(*hidden), nn.Linear(*sizes[-2:])
+
+    def forward(self, observation: Mapping[str, Tensor], action: Tensor | None = None) -> Tensor:
+        inputs = [self._centred(name, observation[name]).flatten(1) for name in sorted(observation)]
+        inputs += [] if action is None else [action]
+        outputs: Tensor = self.out(self.hidden(torch.cat(inputs, 1)))
+        return outputs
+
+    def _centred(self, name: str, values: Tensor) -> Tensor:
+        if name not in _DEMANDS:
+            return values
+        unit = self.typical.mean().clamp(min=1e-12)
+        values = values.transpose(1, 2) if name == "class_demand" else values
+        return (values / unit).log1p() - (self.typical / unit).log1p()

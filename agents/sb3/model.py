@@ -1,0 +1,69 @@
+"""The actor and the critics for a task, and the actor as a policy."""
+
+import math
+from typing import Any
+
+import numpy as np
+import torch
+from torch import nn
+
+from te_gym import Context, simulation
+from te_gym.benchmark.methods import Policy
+
+from .actions import action_shape, rescaled
+from .graph import GraphActor, GraphCritic
+from .mlp import Plain
+from .settings import Settings
+
+_UNSEEN = "volume"  # Endpoint is played at the level of sites
+
+
+def build_actor(context: Context, settings: Settings) -> nn.Module:
+    """It starts at the middle of the action space: an even split, or no critical flow."""
+    actor = (
+        GraphActor(context, settings.layers, settings.width)
+        if settings.policy == "graph"
+        else _plain(context, settings, 0, math.prod(action_shape(context)))
+    )
+    for parameter in actor.out.parameters():
+        nn.init.zeros_(parameter)
+    return actor
+
+
+def build_critic(context: Context, settings: Settings, judges_actions: bool) -> nn.Module:
+    if settings.policy == "graph":
+        return GraphCritic(context, settings.width, judges_actions)
+    return _plain(context, settings, judges_actions * math.prod(action_shape(context)), 1)
+
+
+def _plain(context: Context, settings: Settings, more_inputs: int, outputs: int) -> Plain:
+    seen: Any = context.make_env().observation_space
+    inputs = sum(math.prod(seen[name].shape) for name in seen if name != _UNSEEN) + more_inputs
+    return Plain(context.scenario, [inputs, *[4 * settings.width] * settings.layers, outputs])
+
+
+def mean_actions(actor: nn.Module, settings: Settings, observations: Any) -> np.ndarray:
+    """For a batch, as the algorithm has them, without its exploration."""
+    device = next(actor.parameters()).device
+    seen = {
+        name: torch.tensor(observations[name], dtype=torch.float32, device=device)
+        for name in observations
+        if name != _UNSEEN
+    }
+    with torch.no_grad():
+        actions = actor(seen)
+    return np.asarray((actions.tanh() if settings.squashed else actions).cpu().numpy())
+
+
+def as_policy(actor: nn.Module, context: Context, settings: Settings) -> Policy:
+    shape, low = action_shape(context), -1.0 * (context.environment == "CriticalFlow-v0")
+
+    def policy(observation: dict[str, Any]) -> np.ndarray:
+        batch = {name: values[None] for name, values in observation.items()}
+        action = rescaled(mean_actions(actor, settings, batch).reshape(shape), low)
+        if _UNSEEN not in observation:
+            return action
+        volume, capacity = observation[_UNSEEN], observation["capacity"]
+        return simulation.pack_flows(context.scenario, volume, action, capacity=capacity)
+
+    return policy

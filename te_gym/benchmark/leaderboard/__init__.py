@@ -1,0 +1,1 @@
+"""The leaderboard: a pure function of a folder of result files."""

@@ -1,0 +1,74 @@
+"""The page's plots, as SVG. They hold no submitted text: the page itself writes the legend."""
+
+import io
+from collections.abc import Sequence
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from te_gym.benchmark.leaderboard import statistics
+from te_gym.benchmark.leaderboard.panels import Panel
+from te_gym.benchmark.leaderboard.standings import Row
+
+# Mostly Paul Tol's "muted" scheme, which suits colour-blind readers.
+COLOURS = (
+    *("#332288", "#117733", "#cc6677", "#44aa99", "#aa4499", "#999933", "#3b8fd0", "#882255"),
+    *("#e08214", "#555555"),
+)
+_INK = "#444444"
+
+
+def style(index: int) -> tuple[str, bool]:
+    """A method's colour, and whether its line is dashed."""
+    return COLOURS[index % len(COLOURS)], bool(index // len(COLOURS) % 2)
+
+
+def profiles(panel: Panel) -> bytes:
+    axes = _axes("score", "share of runs with at least that score")
+    least = min(float(scores.min()) for one in panel.standings for scores in one.runs)
+    thresholds = np.linspace(min(least, 0.99) - 0.01, 1, 200)
+    for index, one in reversed(list(enumerate(panel.standings))):
+        (colour, dashed), (share, *band) = style(index), statistics.profile(one.runs, thresholds)
+        axes.plot(thresholds, share, color=colour, linestyle="--" if dashed else "-", linewidth=1.5)
+        axes.fill_between(thresholds, *band, color=colour, alpha=0.15, linewidth=0)
+    axes.set(xlim=(thresholds[0], 1), ylim=(-0.02, 1.02))
+    return _svg(axes)
+
+
+def score_against_time(rows: Sequence[Row]) -> bytes:
+    """A marked row is hollow."""
+    axes = _axes("seconds for a decision", "score")
+    for index, row in enumerate(rows):
+        (colour, square), (value, low, high) = style(index), row.score
+        axes.errorbar(
+            max(row.decision_seconds, 1e-7),
+            value,
+            [[value - low], [high - value]],
+            color=colour,
+            marker="s" if square else "o",
+            markerfacecolor=colour if row.rank else "white",
+        )
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.minorticks_off()
+    return _svg(axes)
+
+
+def _axes(across: str, up: str) -> Axes:
+    axes = Figure(figsize=(5.4, 3.6)).add_axes((0.13, 0.14, 0.84, 0.83))
+    axes.set(xlabel=across, ylabel=up)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[:].set_color(_INK)
+    axes.grid(color="#eeeeee")
+    return axes
+
+
+def _svg(axes: Axes) -> bytes:
+    """The same bytes for the same data."""
+    figure, content = axes.get_figure(root=True), io.BytesIO()
+    assert figure is not None
+    with mpl.rc_context({"svg.hashsalt": "te-gym", "svg.fonttype": "none"}):
+        figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
+    return content.getvalue()

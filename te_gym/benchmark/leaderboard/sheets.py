@@ -1,0 +1,91 @@
+"""The board as CSV and as Markdown. Submitted text stays text in both."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+
+from te_gym.benchmark.export import as_text
+from te_gym.benchmark.leaderboard import wording
+from te_gym.benchmark.leaderboard.board import Board
+from te_gym.benchmark.leaderboard.panels import Panel
+from te_gym.benchmark.leaderboard.standings import Table
+
+COLUMNS = (
+    *("task", "fingerprint", "rank", "worst_rank", "method", "marks", "seeds"),
+    *("score", "score_low", "score_high", "worst_score", "disturbance"),
+    *("decision_seconds", "training_seconds", "command"),
+)
+
+
+def records(board: Board) -> list[tuple[object, ...]]:
+    return [
+        (
+            *(table.task, table.fingerprint, *(row.rank or (None, None)), row.method),
+            *(" ".join(row.marks), len(row.results), *row.score, row.worst, row.disturbance),
+            *(row.decision_seconds, row.training_seconds, next(iter(row.commands), "")),
+        )
+        for table in board.tables
+        for row in table.rows
+    ]
+
+
+def as_csv(board: Board) -> str:
+    writer = csv.writer(text := io.StringIO())
+    writer.writerows(map(as_text, row) for row in [COLUMNS, *records(board)])
+    return text.getvalue()
+
+
+def as_markdown(board: Board) -> str:
+    lines = [
+        "# TE Gym leaderboard",
+        "",
+        "A score of 1 is the proven optimum. An interval is a 95% bootstrap over seeds, and a rank",
+        "spans every place that the intervals allow. A marked row is not ranked.",
+    ]
+    for part in (*map(_panel, board.panels), *map(_table, board.tables)):
+        lines += ["", *part]
+    return "\n".join(lines) + "\n"
+
+
+def _panel(panel: Panel) -> Iterator[str]:
+    yield from (f"## {_text(panel.title)}", "", _text(", ".join(panel.tasks)), "")
+    yield from _grid(
+        ("rank", "method", "interquartile mean", "interval"),
+        (
+            (
+                *(wording.rank(one.rank), one.method, wording.score(one.iqm.value)),
+                wording.interval(one.iqm, max(map(len, one.runs))),
+            )
+            for one in panel.standings
+        ),
+    )
+
+
+def _table(table: Table) -> Iterator[str]:
+    yield from (f"## {_text(table.title)}", "", _text(table.description), "")
+    yield from _grid(
+        ("rank", "method", "score", "interval", "worst", "disturbance", "decision", "command"),
+        (
+            (
+                *(wording.rank(row.rank) or ", ".join(row.marks), row.method),
+                *(wording.score(row.score.value), wording.interval(row.score, len(row.results))),
+                *(wording.score(row.worst), wording.share(row.disturbance)),
+                *(wording.duration(row.decision_seconds), next(iter(row.commands), "")),
+            )
+            for row in table.rows
+        ),
+    )
+    for one in table.failures:
+        yield from ("", _text(f"Did not finish: {one.method}, seed {one.seed}: {one.message}"))
+
+
+def _grid(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterator[str]:
+    for row in (header, ["---"] * len(header), *rows):
+        yield f"| {' | '.join(map(_text, row))} |"
+
+
+def _text(text: str) -> str:
+    """What could be markup becomes a character reference. An underscore inside a word cannot."""
+    risky = r"[\\`*\[\]<>|~#$!@:]|&(?=[\w#])|(?<![^\W_])_|_(?![^\W_])|(?<=www)\."
+    return re.sub(risky, lambda found: f"&#{ord(found[0])};", " ".join(text.split()))

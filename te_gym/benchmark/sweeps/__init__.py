@@ -1,0 +1,1 @@
+"""Suites of methods, tasks and seeds, and how they are run."""

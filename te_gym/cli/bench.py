@@ -1,0 +1,64 @@
+"""`te-gym bench`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from te_gym._arrays import number
+from te_gym._progress import progress_bar
+from te_gym.benchmark import tracking
+from te_gym.benchmark.methods import DEVICES
+from te_gym.benchmark.reports import Report
+from te_gym.benchmark.sweeps.suite import Suite
+from te_gym.benchmark.sweeps.sweep import forget_runs, pending, selected, sweep
+from te_gym.cli.options import Actions, Device, Scheduler, Wandb, Workers
+from te_gym.errors import TEGymError, unknown
+
+
+def command(
+    suite: Annotated[str, typer.Argument(help="A suite's name, or a YAML file.")],
+    out: Annotated[Path, typer.Option(help="The folder of results.")] = Path("results"),
+    only: Annotated[
+        list[str] | None, typer.Option(help="A pattern for TASK/METHOD/SEED, such as '*/ppo'.")
+    ] = None,
+    redo: Annotated[bool, typer.Option("--redo", help="Replace what is done, too.")] = False,
+    workers: Workers = None,
+    threads: Annotated[int, typer.Option(help="For each job.")] = 1,
+    scheduler: Scheduler = None,
+    timeout: Annotated[float | None, typer.Option(help="Seconds for each job.")] = None,
+    device: Device = "auto",
+    actions: Actions = False,
+    wandb: Wandb = False,
+) -> None:
+    """Train and score a suite's methods on its tasks. Run it again to resume."""
+    if device not in DEVICES:
+        raise unknown("device", device, DEVICES)
+    if wandb:
+        tracking.require_wandb()
+    limit = None if timeout is None else number(timeout, "timeout", positive=True)
+    jobs = [
+        replace(job, device=device, threads=threads, actions=actions, timeout=limit or job.timeout)
+        for job in selected(Suite(suite).jobs(), only or [])
+    ]
+    if redo:
+        forget_runs(jobs, out)
+    left, failed = jobs if redo else pending(jobs, out), 0
+    with progress_bar() as bar:
+        done = len(jobs) - len(left)
+        bar.console.print(f"{len(jobs)} jobs, of which {done} are done")
+        counter = bar.add_task(suite, total=len(jobs), completed=done)
+        for job, (answer, printed) in sweep(left, out, workers, scheduler):
+            bar.advance(counter)
+            head = f"[{(done := done + 1)}/{len(jobs)}] {job.label}"
+            if isinstance(answer, Report):
+                bar.console.print(f"{head}: {answer.result.mean['score']:.4f}")
+                if wandb:
+                    tracking.log_report(answer)
+            else:
+                failed += 1
+                bar.console.print(f"{printed}{head}: {answer.kind}: {answer.message}")
+    typer.echo(f"{len(jobs) - failed} results are in {out}")
+    if failed:
+        raise TEGymError(f"{failed} of {len(jobs)} jobs failed; the same command tries them again")
