@@ -1,9 +1,11 @@
 """The manual's plots, made from the files in `results/` alone."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.figure import Figure
 
-from published import ROOT, TIMED, methods_on, result_of
+from published import ROOT, TIMED, result_of
 
 _TASKS = ("RangeRouting-Abilene-v0", "RangeRouting-Geant-v0")
 _STYLES = {
@@ -59,7 +61,7 @@ def score_against_time() -> None:
     """Teal's figure 6 in one plane."""
     figure = Figure(figsize=(11, 4.2), dpi=100, layout="constrained")
     for axes, task in zip(figure.subplots(1, 3, sharey=True), TIMED, strict=True):
-        for method in filter(set(methods_on(task)).__contains__, _MARKERS):
+        for method in filter(partial(result_of, task), _MARKERS):
             result, (colour, marker) = result_of(task, method), _MARKERS[method]
             point = result.decision_seconds, result.mean["score"]
             axes.plot(*point, marker, color=colour, markersize=8, label=method)

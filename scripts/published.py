@@ -1,17 +1,21 @@
-"""What `results/` holds: which methods are scored on which tasks, and the runs behind them."""
+"""What `results/` and `studies/` hold, and the runs behind the shipped weights."""
 
-from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import te_gym
 from te_gym.agents.learner import TRAINED_ON, Agent
+from te_gym.benchmark.commands import stem
 from te_gym.benchmark.methods import installed_method
+from te_gym.benchmark.sweeps.jobs import Job
+from te_gym.benchmark.sweeps.suite import Suite
 
 ROOT = Path(__file__).resolve().parent.parent
-RESULTS = ROOT / "results"
+RESULTS, STUDIES = ROOT / "results", ROOT / "studies"
+SUITES = {"core": RESULTS, "extended": RESULTS, str(STUDIES / "suite.yaml"): STUDIES}
 
-METHODS = {
+METHODS = {  # in the order of the manual's tables
     "Allocation-v0": [
         *("random", "even-split", "shortest-path", "admm", "admm-even"),
         *("teavar", "ncflow", "lp-top", "pop", "teal", "load-gnn", "dual-ascent", "lp-all"),
@@ -31,39 +35,10 @@ METHODS = {
 }
 MEASURED = ("CriticalFlow-Abilene-v0", "CriticalFlow-Geant-v0")
 WITH_SOLVER = ("top-k", "price-gain", "flexdate", "date", "date-or")  # on those, as `METHOD-solver`
-ABLATIONS: dict[str, dict[str, Any]] = {  # of `teal`
-    "teal-no-admm": {"admm_iterations": 0},
-    "teal-surrogate": {"loss": "surrogate"},
-    "teal-node-gnn": {"model": "node-gnn"},
-    "teal-global-policy": {"model": "global-policy"},
-    "teal-mlp": {"model": "mlp"},
-}
-UNSHIPPED = ("flexdate-paper", *ABLATIONS)  # these are scored from their runs
 _LARGE = ("UsCarrier", "Kdl", "ASN", "Deltacom", "Cogentco")
 LARGE = [name for name in te_gym.task_names() if name.split("-")[1].startswith(_LARGE)]
 TIMED = ("Allocation-UsCarrier-v0", "Allocation-Kdl-v0", "Allocation-ASN-v0")
 ABLATED = ("Allocation-Abilene-v0", "Allocation-UsCarrier-v0")
-
-_ONLY_ON = {
-    "teavar": ("Allocation-B4-v0",),
-    **dict.fromkeys(ABLATIONS, ABLATED),
-    **dict.fromkeys(("teal-global-policy", "teal-mlp"), ABLATED[:1]),
-    "flexdate-paper": MEASURED[:1],
-    "date": MEASURED,
-    "date-or": MEASURED,
-    **dict.fromkeys(
-        ("past-range", "tmp", "dote", "figret", "larri", "larri-tuned", "range-target"),
-        ("RangeRouting-Abilene-v0", "RangeRouting-Brain-v0", "RangeRouting-Geant-v0"),
-    ),
-}
-_SOLVERS = ("ncflow", "lp-top", "pop", "lp-all", "milp")
-# On the large networks those are scored on these tasks alone, and on so many matrices.
-SOLVER_STEPS: dict[tuple[str, str], int | None] = {
-    **{("Allocation-UsCarrier-v0", method): None for method in _SOLVERS[:4]},
-    ("Allocation-Kdl-v0", "ncflow"): None,
-    ("Allocation-Kdl-v0", "lp-top"): 2,
-    ("Allocation-Kdl-v0", "pop"): 1,
-}
 
 
 def _tuned(start: str, steps: int, pairs: int) -> dict[str, Any]:
@@ -85,33 +60,28 @@ SETTINGS: dict[tuple[str, str], dict[str, Any]] = {
 }
 
 
-def settings_of(task: str, name: str) -> dict[str, Any]:
-    return SETTINGS.get((task, agent_of(name)), {}) | ABLATIONS.get(name, {})
-
-
-def agent_of(name: str) -> str:
-    return "teal" if name in ABLATIONS else name
+@cache
+def jobs() -> list[tuple[Job, Path]]:
+    """Each, with its folder."""
+    return [(job, folder) for suite, folder in SUITES.items() for job in Suite(suite).jobs()]
 
 
 def tasks_of(environment: str) -> list[str]:
     return [name for name in te_gym.task_names() if name.startswith(environment[:-2])]
 
 
-def methods_on(task: str) -> Iterator[str]:
-    loaded = te_gym.load_task(task)
-    for method in [*METHODS[loaded.environment], *ABLATIONS]:
-        slow = task in LARGE and method in _SOLVERS and (task, method) not in SOLVER_STEPS
-        slow |= "ASNFailures" in task and method == "dual-ascent"
-        unfit = method in ("admm", "admm-even", "ncflow") and loaded.options["objective"] == "mlu"
-        if task in _ONLY_ON.get(method, [task]) and not (slow or unfit):
-            yield method
-
-
 def runs_on(task: str) -> list[str]:
-    methods = [] if task in TRAINED_ON else methods_on(task)
-    return [name for name in methods if isinstance(installed_method(agent_of(name)), Agent)]
+    """The agents that ship weights which were trained on it."""
+    played = {job.agent for job, _ in jobs() if job.task.name == task and job.settings is None}
+    names = [] if task in TRAINED_ON else METHODS[te_gym.load_task(task).environment]
+    return [name for name in names if name in played and isinstance(installed_method(name), Agent)]
 
 
-def result_of(task: str, name: str) -> te_gym.Result | None:
-    path = RESULTS / task / f"{name}.json"
+def file_of(task: str, name: str, kind: str = "json", seed: int = 0) -> Path:
+    paths = [folder / f"{stem(task, name, seed)}.{kind}" for folder in (RESULTS, STUDIES)]
+    return next(filter(Path.exists, paths), paths[0])
+
+
+def result_of(task: str, name: str, seed: int = 0) -> te_gym.Result | None:
+    path = file_of(task, name, seed=seed)
     return te_gym.Result.load(path) if path.exists() else None

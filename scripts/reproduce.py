@@ -1,4 +1,4 @@
-"""Rebuilds `results/` and the tables made from it; with --train, the shipped weights first."""
+"""Repeats rows of `results/` and `studies/`, and makes the manual's tables and plots again."""
 
 import argparse
 import os
@@ -6,56 +6,43 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from fnmatch import fnmatch
 from itertools import groupby
 from pathlib import Path
 
-import te_gym
 from te_gym.agents import storage
-from te_gym.agents.learner import TRAINED_ON
 from te_gym.benchmark.methods import installed_method
-from te_gym.benchmark.runs import WEIGHTS
+from te_gym.benchmark.runs import CURVE, WEIGHTS
+from te_gym.benchmark.sweeps.suite import Suite
 
 from plots import score_against_time, sorted_ratios
-from published import (
-    MEASURED,
-    RESULTS,
-    ROOT,
-    SOLVER_STEPS,
-    UNSHIPPED,
-    WITH_SOLVER,
-    agent_of,
-    methods_on,
-    runs_on,
-    settings_of,
-)
+from published import ROOT, SETTINGS, SUITES, file_of, jobs, runs_on
 from tables import with_tables
+
+TE_GYM = [sys.executable, "-m", "te_gym"]
 
 
 def run_folder(task: str, agent: str) -> Path:
-    return ROOT / "runs" / "shipped" / TRAINED_ON.get(task, task) / agent
+    return ROOT / "runs" / "shipped" / task / agent
 
 
 def train(task: str, name: str) -> None:
     """One run on one core. It resumes what is under `runs/`, so delete that to start afresh."""
-    options = ["--agent", agent_of(name), "--out", str(run_folder(task, name)), "--device", "cpu"]
-    changes = [f"--set={key}={value}" for key, value in settings_of(task, name).items()]
+    options = ["--agent", name, "--out", str(run_folder(task, name)), "--device", "cpu"]
+    changes = [f"--set={key}={value}" for key, value in SETTINGS.get((task, name), {}).items()]
     one_core = {"OMP_NUM_THREADS": "1", "NUMBA_NUM_THREADS": "1"}
-    command = [sys.executable, "-m", "te_gym", "train", task, *options, *changes]
+    command = [*TE_GYM, "train", task, *options, *changes]
     subprocess.run(command, env=os.environ | one_core, check=True)
     keep(task, name)
 
 
 def wave(run: tuple[str, str]) -> int:
     """How many runs must end before this one has weights to start from."""
-    start = settings_of(*run).get("start")
+    start = SETTINGS.get(run, {}).get("start")
     return 0 if start is None else 1 + wave((start, run[1]))
 
 
 def keep(task: str, name: str) -> None:
-    copies = {"curve.csv": RESULTS / task / f"{name}-curve.csv"}
-    if name not in UNSHIPPED:
-        copies[WEIGHTS] = installed_method(name).shipped(task)
+    copies = {CURVE: file_of(task, name, CURVE), WEIGHTS: installed_method(name).shipped(task)}
     for made, kept in copies.items():
         kept.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(run_folder(task, name) / made, kept)
@@ -64,39 +51,29 @@ def keep(task: str, name: str) -> None:
             storage.write(kept, record, {name: tensors[name].half() for name in tensors})
 
 
-def score(task: str, method: str) -> None:
-    agent = run_folder(task, method) if method in UNSHIPPED else method
-    if isinstance(agent, Path) and not agent.exists():
-        return
-    variants: dict[str, dict[str, str]] = {method: {}}
-    if task in MEASURED and method in WITH_SOLVER:
-        variants[f"{method}-solver"] = {"tie_break": "solver"}
-    steps = SOLVER_STEPS.get((task, method))
-    for name, options in variants.items():
-        result = te_gym.evaluate(task, agent, device="cpu", options=options, steps=steps)
-        result.save(RESULTS / task / f"{name}.json")
-        print(f"{task} {name}: {result.mean['score']:.4f}", flush=True)
+def repeat(pattern: str, retrain: bool) -> None:
+    wanted = [job for job, _ in jobs() if job.matches(pattern)]
+    if not wanted:
+        sys.exit(f"error: no row matches {pattern!r}; one is {jobs()[0][0].label}")
+    shipped = {(job.task.name, job.agent) for job in wanted if retrain and job.settings is None}
+    runs = sorted((run for run in shipped if run[1] in runs_on(run[0])), key=wave)
+    for _, together in groupby(runs, wave):
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(lambda run: train(*run), together))
+    for suite, folder in SUITES.items():
+        if any(job.matches(pattern) for job in Suite(suite).jobs()):
+            options = ["--out", str(folder), "--only", pattern, "--redo", "--device", "cpu"]
+            subprocess.run([*TE_GYM, "bench", suite, *options], check=False)  # some time out
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/reproduce", description=__doc__)
+    parser.add_argument("--only", default="*", help="TASK/METHOD/SEED, such as '*-Abilene-v0/ppo'")
     parser.add_argument("--train", action="store_true", help="train the shipped weights again")
-    parser.add_argument("--only", default="*", help="a pattern for TASK/METHOD, such as '*/teal'")
+    parser.add_argument("--tables", action="store_true", help="only make the tables and plots")
     arguments = parser.parse_args()
-
-    def wanted(task: str, method: str) -> bool:
-        return fnmatch(f"{task}/{method}", arguments.only)
-
-    tasks = te_gym.task_names()
-    if arguments.train:
-        runs = [(task, name) for task in tasks for name in runs_on(task) if wanted(task, name)]
-        for _, together in groupby(sorted(runs, key=wave), wave):
-            with ThreadPoolExecutor(os.cpu_count()) as pool:
-                list(pool.map(lambda run: train(*run), together))
-    for task in tasks:
-        for method in methods_on(task):
-            if wanted(task, method):
-                score(task, method)
+    if not arguments.tables:
+        repeat(arguments.only, arguments.train)
     sorted_ratios()
     score_against_time()
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:

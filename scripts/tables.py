@@ -1,4 +1,4 @@
-"""The manual's tables, made from the files in `results/` alone."""
+"""The manual's tables, made from the files in `results/` and `studies/` alone."""
 
 import csv
 import re
@@ -9,18 +9,18 @@ import te_gym
 from te_gym import Result
 from te_gym.agents.learner import Agent
 from te_gym.benchmark.methods import installed_method
+from te_gym.benchmark.runs import CURVE
 
 from published import (
     ABLATED,
-    ABLATIONS,
     LARGE,
     MEASURED,
     METHODS,
-    RESULTS,
     TIMED,
     WITH_SOLVER,
+    file_of,
+    jobs,
     result_of,
-    runs_on,
     tasks_of,
 )
 
@@ -78,12 +78,12 @@ def times_at_scale() -> Rows:
 
 
 def ablations() -> Rows:
-    names = ["teal", *ABLATIONS]
-    changes = [" ".join(f"`{k}={v}`" for k, v in ABLATIONS.get(name, {}).items()) for name in names]
-    body = [
-        [change or "none", *(_cell(task, name, "score") for task in ABLATED)]
-        for name, change in zip(names, changes, strict=True)
-    ]
+    changes = {"teal": "none"} | {
+        job.name: " ".join(f"`{name}={value}`" for name, value in job.settings.items())
+        for job, _ in jobs()
+        if job.name.startswith("teal-") and job.task.name == ABLATED[0]
+    }
+    body = [[changes[name], *(_cell(task, name, "score") for task in ABLATED)] for name in changes]
     return [["`--set`", *(task.split("-")[1] for task in ABLATED)], *body]
 
 
@@ -141,9 +141,10 @@ def training(environment: str) -> Rows:
     )
     rows = [["task", "agent", "steps", "seconds", *scores]]
     for task in tasks_of(environment):
-        for agent in (name for name in runs_on(task) if name not in ABLATIONS):
-            text = (RESULTS / task / f"{agent}-curve.csv").read_text()
-            curve = list(csv.DictReader(text.splitlines()))
+        for agent in METHODS[environment]:
+            if not (path := file_of(task, agent, CURVE)).exists():
+                continue
+            curve = list(csv.DictReader(path.read_text().splitlines()))
             best = max(curve, key=lambda point: float(point["score"]))
             figures = [
                 f"{float(best[name]):.3f}" for name in ("model_score", "score") if best[name]
@@ -200,7 +201,9 @@ def _synthetic(task: str) -> bool:
 
 def _small(environment: str) -> list[str]:
     tasks = tasks_of(environment)
-    return [task for task in tasks if task not in LARGE or environment != "Allocation-v0"]
+    if environment == "Allocation-v0":
+        return [task for task in tasks if task not in LARGE]
+    return [task for task in tasks if "Demo" not in task]
 
 
 def _size(task: str) -> tuple[int, int]:

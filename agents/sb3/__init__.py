@@ -11,7 +11,7 @@ from te_gym import Context
 from te_gym.benchmark.options import OPTIONS
 
 from ..extra import require_extra
-from ..learner import Agent
+from ..learner import LARGE, Agent
 from .settings import A2CSettings, PPOSettings, SACSettings, Settings, TD3Settings
 
 if TYPE_CHECKING:
@@ -26,9 +26,11 @@ class Algorithm(Agent):
 
     def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
         require_extra(self.name, "stable_baselines3")
-        return super().complete(
-            context, {**_DEFAULTS["environments"][context.environment], **settings}
-        )
+        usual = dict(_DEFAULTS["environments"][context.environment])
+        if super().complete(context, settings)["policy"] == "graph":
+            usual |= _DEFAULTS[self.name]["graph"]
+        large = self.large if len(context.scenario.pairs) > LARGE else {}
+        return super().complete(context, {**usual, **large, **settings})
 
     def build(self, context: Context, trained_in: Mapping[str, Any], settings: Any) -> "nn.Module":
         from .model import build_actor
@@ -44,7 +46,7 @@ class Algorithm(Agent):
 def _algorithm(name: str, settings: type[Settings]) -> Algorithm:
     return Algorithm(
         name=name,
-        summary=f"Stable-Baselines3's {name.upper()}, with a graph policy or a plain one.",
+        summary=f"Stable-Baselines3's {name.upper()}, with a plain policy or a graph one.",
         environments=tuple(OPTIONS),
         package=__name__,
         course=f"{__name__}.model",

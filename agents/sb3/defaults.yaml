@@ -1,5 +1,5 @@
-# The default settings of each algorithm; `large` holds above 10,000 pairs.
-# A file for `te-gym train --settings` looks like one of the `settings` here.
+# The default settings of each algorithm. `graph` changes them for that policy, and `large` above
+# 10,000 pairs. A file for `te-gym train --settings` looks like one of the `settings` here.
 
 environments: # only in CriticalFlow does an action bear on a later reward
   Allocation-v0: {episode_length: 1, gamma: 0}
@@ -12,30 +12,33 @@ ppo:
     steps: 65536
     validate_every: 8192
     num_envs: 64
-    learning_rate: 0.003
+    learning_rate: 0.001
     n_steps: 4
     batch_size: 64
     n_epochs: 2
-  large: &large {num_envs: 2, validate_on: 2, oracle: false, batch_size: 2, steps: 2048, validate_every: 256}
+  graph: &graph {width: 16, layers: 1, learning_rate: 0.003, steps: 32768, validate_every: 4096}
+  large:
+    <<: &large {policy: graph, steps: 2048, validate_every: 256, validate_on: 2, num_envs: 2, oracle: false}
+    batch_size: 2
 
 a2c:
   settings:
     steps: 65536
     validate_every: 8192
     num_envs: 64
-    learning_rate: 0.003
+    learning_rate: 0.001
     n_steps: 1
-  large: {num_envs: 2, validate_on: 2, oracle: false, steps: 2048, validate_every: 256}
+  graph: *graph
+  large: *large
 
-sac:
-  settings: &replay
+sac: &replaying
+  settings:
     steps: 16384
     validate_every: 2048
     num_envs: 8
-    learning_rate: 0.002
+    learning_rate: 0.001
     batch_size: 64
-  large: &large_replay {<<: *large, buffer_size: 64, learning_starts: 16}
+  graph: {<<: *graph, steps: 4096, validate_every: 512}
+  large: {<<: *large, batch_size: 2, buffer_size: 32, learning_starts: 16}
 
-td3:
-  settings: *replay
-  large: *large_replay
+td3: *replaying

@@ -14,6 +14,7 @@ from te_gym import Context
 from te_gym.simulation.objective import DEFAULT_PENALTY
 
 from ..batched import BatchedSimulator, ratio, simulator_of
+from .mlp import summary
 
 _VIEWS = {"RangeRouting-v0": 3, "Endpoint-v0": 3}  # of a pair's demand; 1 in the others
 _FELT = 3  # numbers that describe a link's load
@@ -58,9 +59,7 @@ class Reader:
         live = simulator.mask * (simulator.paths.to_paths((capacity == 0).float()) == 0)
         usual = live * (live.cumsum(1) == 1)
         if "history" in observation:
-            past = observation["history"]
-            total = past[:, -1]
-            demand = torch.stack([total, past.mean(1), past.amax(1)], -1)
+            total, demand = observation["history"][:, -1], summary(observation["history"]).mT
         else:
             total = observation["demand"]
             demand = observation.get("class_demand", total[..., None])

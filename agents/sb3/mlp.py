@@ -1,4 +1,4 @@
-"""The plain policy: the whole observation in, and weights of its own for every action."""
+"""The plain policy: the observation in as one vector, and weights of its own for every action."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -10,6 +10,11 @@ from te_gym import Scenario
 from te_gym.oracles.proof import typical_demand
 
 _DEMANDS = ("demand", "previous_demand", "history", "class_demand")
+
+
+def summary(history: Tensor) -> Tensor:
+    """(B, 3, D) each pair's last demand, its mean and its peak."""
+    return torch.stack([history[:, -1], history.mean(1), history.amax(1)], 1)
 
 
 class Plain(nn.Module):
@@ -36,4 +41,5 @@ class Plain(nn.Module):
             return values
         unit = self.typical.mean().clamp(min=1e-12)
         values = values.transpose(1, 2) if name == "class_demand" else values
+        values = summary(values) if name == "history" else values
         return (values / unit).log1p() - (self.typical / unit).log1p()

@@ -38,8 +38,10 @@ def build_critic(context: Context, settings: Settings, judges_actions: bool) -> 
 
 def _plain(context: Context, settings: Settings, more_inputs: int, outputs: int) -> Plain:
     seen: Any = context.make_env().observation_space
-    inputs = sum(math.prod(seen[name].shape) for name in seen if name != _UNSEEN) + more_inputs
-    return Plain(context.scenario, [inputs, *[4 * settings.width] * settings.layers, outputs])
+    sizes = {name: math.prod(seen[name].shape) for name in seen if name != _UNSEEN}
+    sizes |= {"history": 3 * len(context.scenario.pairs)} if "history" in sizes else {}
+    inputs = sum(sizes.values()) + more_inputs
+    return Plain(context.scenario, [inputs, *[settings.width] * settings.layers, outputs])
 
 
 def mean_actions(actor: nn.Module, settings: Settings, observations: Any) -> np.ndarray:

@@ -38,7 +38,7 @@ _ALGORITHMS = {
 
 
 def train(agent: Agent, context: Context, settings: Any, folder: Path) -> None:
-    """Each stretch has its own seed and fresh episodes, so a resumed run ends as an unbroken one."""
+    """A stretch has its own seed and fresh episodes, so a resumed run ends as an unbroken one."""
     start = starting_model(agent, context, settings, folder)
     algorithm = _algorithm(agent.name, context, settings, start)
     actor, held_out = algorithm.policy.network, _envs(context, settings, "validation")

@@ -49,8 +49,9 @@ methods:
   - {agent: larri, seeds: *others}
   - {agent: larri-tuned, shipped: true}
   - {agent: larri-tuned, seeds: *others}
-  # Stable-Baselines3, on its default settings here: the graph policy.
+  # Stable-Baselines3, on the default settings.
   - {agent: ppo, seeds: *three}
-  - {agent: ppo, name: ppo-untrained, settings: {steps: 0}}
-  - {agent: ppo, name: ppo-mlp, settings: {policy: mlp}, tasks: &abilene ["*-Abilene-*"], seeds: *three}
+  # Either policy starts from the same action, and the graph policy's file is the smaller.
+  - {agent: ppo, name: ppo-untrained, settings: {steps: 0, policy: graph}}
+  - {agent: ppo, name: ppo-graph, settings: {policy: graph}, tasks: &abilene ["*-Abilene-*"], seeds: *three}
   - {agent: sac, tasks: *abilene, seeds: *three}

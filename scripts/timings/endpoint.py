@@ -57,22 +57,18 @@ def packing() -> None:
 
 
 def one_class() -> None:
-    for name, methods, steps in [
-        ("B4", ("megate", "milp"), 20),
-        ("Deltacom", ("megate",), 5),
-        ("Cogentco", ("megate",), 3),
-    ]:
+    """A score is held against a bound that `milp` cannot pass either."""
+    for name, steps in [("B4", 50), ("Deltacom", 5), ("Cogentco", 3)]:
         text = (ROOT / "envs_configs" / f"Endpoint-{name}-v0.yaml").read_text()
         with tempfile.TemporaryDirectory() as folder:
             task = Path(folder, "one-class.yaml")
             task.write_text(text.replace("  flows:", "  mix: [1, 0, 0]\n  flows:"))
-            for method in methods:
-                mean = te_gym.evaluate(task, method, steps=steps).mean
-                print(
-                    f"{method} on {name} with one class, {steps} test steps: score "
-                    f"{mean['score']:.4f}, {mean['satisfied']:.1%} satisfied"
-                )
-    print("    (targets: within 0.5% of milp on B4, and 0.99 on the others)")
+            mean = te_gym.evaluate(task, "megate", steps=steps).mean
+        print(
+            f"megate on {name} with one class, {steps} test steps: score {mean['score']:.4f}, "
+            f"{mean['satisfied']:.1%} satisfied"
+        )
+    print("    (targets: 0.995 on B4, and 0.99 on the others)")
 
 
 def main() -> None:

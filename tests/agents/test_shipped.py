@@ -6,7 +6,7 @@ import te_gym
 from te_gym.benchmark.methods import context_for, installed_method
 
 from cases import TASKS, needs_data
-from published import UNSHIPPED, result_of, runs_on
+from published import result_of, runs_on
 
 pytest.importorskip("torch")
 
@@ -57,12 +57,8 @@ def test_all_shipped_weights_open_and_act(task):
     context = context_for(te_gym.load_task(task), 0, "cpu")
     env = context.make_env()
     for name in runs_on(task):
-        if name not in UNSHIPPED:
-            assert (
-                0
-                < env.step(installed_method(name)(context)(env.reset(seed=0)[0]))[-1]["score"]
-                <= 1
-            )
+        action = installed_method(name)(context)(env.reset(seed=0)[0])
+        assert 0 < env.step(action)[-1]["score"] <= 1
 
 
 @needs_data

@@ -1,8 +1,8 @@
 """Intervals and aggregates over seeds, after Agarwal et al., "Deep Reinforcement Learning at the
 Edge of the Statistical Precipice", NeurIPS 2021.
 
-`runs` holds a method's scores: an array for each task, with a score for each seed. Every task counts
-the same, however many seeds it has.
+`runs` holds a method's scores: an array for each task, with a score for each seed. Every task
+counts the same, however many seeds it has.
 """
 
 from collections.abc import Sequence

@@ -1,0 +1,64 @@
+version: 1
+description: Every task outside the core, with its baselines and the weights that ship
+tasks:
+  - "*-Demo-v0"
+  - "*-B4-v0"
+  - Allocation-GeantFailures-v0
+  - CriticalFlow-Abilene?*-v0
+  - "*-Cernet-v0"
+  - CriticalFlow-Sprintlink-v0
+  - "*-Tiscali-v0"
+  - RangeRouting-Brain-v0
+  - Allocation-UsCarrier-v0
+  - Endpoint-Deltacom*
+  - Endpoint-Cogentco-v0
+  - Allocation-Kdl*
+  - Allocation-ASN*
+methods:
+  - random
+  - {agent: even-split, without: [RangeRouting-*]}
+  - {agent: shortest-path, without: [RangeRouting-*]}
+  # Allocation
+  - {agent: admm, without: ["*MLU*"]}
+  - {agent: admm-even, without: ["*MLU*"]}
+  - {agent: teavar, tasks: [Allocation-B4-v0]}
+  - {agent: dual-ascent, without: ["*-ASNFailures*"]}
+  - {agent: teal, shipped: true}
+  - {agent: load-gnn, shipped: true}
+  - {agent: ncflow, without: &largest ["*-Kdl*", "*-ASN*"]}
+  - {agent: lp-top, without: *largest}
+  - {agent: pop, without: *largest}
+  - {agent: lp-all, without: *largest}
+  # A new matrix comes every five minutes. These get one, and a sixth minute to start and be scored.
+  - {agent: ncflow, <<: &once {tasks: [Allocation-Kdl-v0, Allocation-ASN-v0], steps: 1, timeout: 360}}
+  - {agent: lp-top, <<: *once}
+  - {agent: pop, <<: *once}
+  - {agent: lp-all, <<: *once, tasks: [Allocation-Kdl-v0]}
+  # CriticalFlow and RangeRouting
+  - ecmp
+  - {agent: oblivious, without: [Allocation-*]}
+  - smore
+  - top-k
+  - top-k-critical
+  - price-gain
+  - least-change-lp
+  - {agent: flexdate, shipped: true, without: ["*-Demo-*"]}
+  - {agent: date, shipped: true, tasks: [CriticalFlow-AbileneFailures-v0]}
+  - {agent: date-or, shipped: true, tasks: [CriticalFlow-AbileneFailures-v0]}
+  - {agent: raecke, tasks: [RangeRouting-*]}
+  - cope
+  - mcf
+  - {agent: past-range, tasks: ["*-Brain-*", "*-Demo-*"]}
+  - {agent: range-target, tasks: ["*-Brain-*", "*-Demo-*"]}
+  - {agent: tmp, <<: &brain {shipped: true, tasks: [RangeRouting-Brain-v0]}}
+  - {agent: dote, <<: *brain}
+  - {agent: figret, <<: *brain}
+  - {agent: larri, <<: *brain}
+  - {agent: larri-tuned, <<: *brain}
+  # Endpoint
+  - hash
+  - first-fit
+  - megate
+  - megate-ascent
+  - megate-teal
+  - {agent: milp, tasks: [Endpoint-B4-v0]}
