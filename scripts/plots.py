@@ -43,7 +43,7 @@ def sorted_ratios() -> None:
     """As figure 7 of LARRI's paper. With a horizon of 1, a ratio is 1 over a score."""
     figure = Figure(figsize=(11, 4.4), dpi=100, layout="constrained")
     for axes, task in zip(figure.subplots(1, 2, sharey=True), _TASKS, strict=True):
-        for method in filter(set(methods_on(task)).__contains__, _STYLES):
+        for method in filter(partial(result_of, task), _STYLES):
             result, (colour, line) = result_of(task, method), _STYLES[method]
             label = method + "".join(f" ({mark})" for mark in result.marks)
             ratios = 1 / np.array(result.score_quantiles[::-1])

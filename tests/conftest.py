@@ -1,5 +1,6 @@
 import os
 import socket
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 # The models are too small to gain from threads, which only fight the other test workers.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
+from te_gym.cli import main
 from te_gym.simulation import tiles
 
 from cases import SMALL_TASK
@@ -45,6 +47,23 @@ def small_task(tmp_path):
     path = tmp_path / "small.yaml"
     path.write_text(SMALL_TASK)
     return path
+
+
+@pytest.fixture
+def te(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder. Gives its output, or raises `SystemExit`."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+
+    def run(*arguments):
+        try:
+            main([str(argument) for argument in arguments])
+        except SystemExit as ending:
+            if ending.code:
+                raise
+        return capsys.readouterr().out
+
+    return run
 
 
 @pytest.fixture

@@ -13,6 +13,8 @@ from pathlib import Path
 
 import pytest
 
+import te_gym
+
 from cases import ROOT
 
 LAYERS = "network traffic formats scenarios simulation oracles envs benchmark cli".split()  # noqa: SIM905
@@ -34,7 +36,7 @@ def imports(path):
 def test_a_folder_imports_only_those_above_it(layer):
     later = [*LAYERS[LAYERS.index(layer) + 1 :], "agents", "baselines"]
     forbidden = ("torch", *(f"te_gym.{name}" for name in later))
-    files = list((ROOT / "te_gym" / layer).glob("*.py"))
+    files = list((ROOT / "te_gym" / layer).rglob("*.py"))
     assert files
     assert [
         (f.name, name) for f in files for name in imports(f) if name.startswith(forbidden)
@@ -60,7 +62,7 @@ for env in (gym.make("TEGym/Allocation-Demo-v0"), gym.make_vec("TEGym/Allocation
     env.step(env.action_space.sample())
 te_gym.parallel_env("Allocation-Demo-v0").reset()
 te_gym.benchmark.methods.describe_method("teal")
-assert not {{"torch", "torch_geometric", "safetensors"}} & set(sys.modules)
+assert not {{"torch", "torch_geometric", "safetensors", "distributed", "wandb"}} & set(sys.modules)
 
 sys.modules["torch"] = None  # as if it were not installed
 arguments = "Allocation-Demo-v0 --agent teal"
@@ -123,6 +125,10 @@ def test_the_installed_wheel_runs_anywhere(wheel, checkout, tmp_path):
         command, "eval", "Allocation-Demo-v0", "--agent", "teal", "--json", cwd=tmp_path
     )
     assert json.loads(shipped)["mean"]["score"] > 0.95
+
+    output(command, "bench", "smoke", "--out", "results", "--only", "*/random/0", cwd=tmp_path)
+    assert "4 rows on 4 tasks" in output(command, "leaderboard", "results", cwd=tmp_path)
+    assert te_gym.Result.load(next(tmp_path.glob("results/*/*.json"))).origin.commit is None
 
     # In a checkout's root, the folder te_gym hides the installed package.
     program = "import te_gym.agents as agents, te_gym; print(te_gym.__file__, agents.__file__)"

@@ -16,7 +16,7 @@ ppo:
     n_steps: 4
     batch_size: 64
     n_epochs: 2
-  graph: &graph {width: 16, layers: 1, learning_rate: 0.003, steps: 32768, validate_every: 4096}
+  graph: &graph {width: 16, layers: 1, learning_rate: 0.005, std: 0.5}
   large:
     <<: &large {policy: graph, steps: 2048, validate_every: 256, validate_on: 2, num_envs: 2, oracle: false}
     batch_size: 2
@@ -38,7 +38,7 @@ sac: &replaying
     num_envs: 8
     learning_rate: 0.001
     batch_size: 64
-  graph: {<<: *graph, steps: 4096, validate_every: 512}
+  graph: {width: 16, layers: 1, learning_rate: 0.003, steps: 4096, validate_every: 512}
   large: {<<: *large, batch_size: 2, buffer_size: 32, learning_starts: 16}
 
 td3: *replaying

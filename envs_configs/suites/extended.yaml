@@ -48,8 +48,8 @@ methods:
   - {agent: raecke, tasks: [RangeRouting-*]}
   - cope
   - mcf
-  - {agent: past-range, tasks: ["*-Brain-*", "*-Demo-*"]}
-  - {agent: range-target, tasks: ["*-Brain-*", "*-Demo-*"]}
+  - {agent: past-range, tasks: [RangeRouting-Brain-v0]}
+  - {agent: range-target, tasks: [RangeRouting-Brain-v0]}
   - {agent: tmp, <<: &brain {shipped: true, tasks: [RangeRouting-Brain-v0]}}
   - {agent: dote, <<: *brain}
   - {agent: figret, <<: *brain}

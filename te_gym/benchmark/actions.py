@@ -6,7 +6,6 @@ step that has neither repeats the one before. `header.json` names the format.
 
 import io
 import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
@@ -18,6 +17,7 @@ from te_gym._arrays import node_ids
 from te_gym._documents import Strict, from_json, to_json
 from te_gym.errors import InputError
 from te_gym.formats.arrays import read_npy
+from te_gym.formats.files import DAMAGE
 from te_gym.formats.text import File
 from te_gym.scenarios import Scenario
 from te_gym.simulation import LinkFlows
@@ -83,7 +83,9 @@ def replay(path: Path, scenario: Scenario) -> Iterator[Any]:
                 yield action
     except KeyError as error:
         raise InputError(f"{path} is not an actions file: {error.args[0]}") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
+    except InputError:
+        raise
+    except DAMAGE as error:
         raise InputError(f"{path} is damaged: {error}") from None
     raise InputError(f"{path} ends after {header.steps} actions")
 

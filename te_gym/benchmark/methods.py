@@ -8,7 +8,7 @@ import importlib
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, runtime_checkable
@@ -118,6 +118,7 @@ def installed_method(name: str) -> Method:
     return method
 
 
+@cache
 def is_built_in(name: str) -> bool:
     """Whether that name leads to TE Gym's own code, and to no other package's."""
     found = entry_points(group=_GROUP, name=name)

@@ -29,7 +29,7 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh91AY": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_DAMAGE = (
+DAMAGE = (
     OSError,
     EOFError,
     RuntimeError,
@@ -137,7 +137,7 @@ class _Reading:
                 yield from (self._in_zip if is_zip else self._in_tar)(name, content, depth)
         except InputError:
             raise
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise InputError(f"{name}: the archive is damaged or cut short ({error})") from None
 
     def _unpacked(self, name: str, opener: Opener, packed: int, depth: int) -> Iterator[File]:

@@ -9,7 +9,7 @@ from te_gym.errors import InputError
 
 import twin
 from cases import OBJECTIVES, diamond, random_scenario
-from published import ABLATIONS
+from published import jobs
 
 torch = pytest.importorskip("torch")
 
@@ -27,7 +27,7 @@ MODELS = {
     "load-gnn": (load_gnn, {}),
     "teal": (teal, {}),
     "teal-at-scale": (teal, {**teal.large, "pairs": 10}),
-    **{name: (teal, changes) for name, changes in ABLATIONS.items()},
+    **{job.name: (teal, job.settings) for job, _ in jobs() if job.name.startswith("teal-")},
 }
 each_model = pytest.mark.parametrize("name", MODELS)
 
@@ -35,7 +35,8 @@ each_model = pytest.mark.parametrize("name", MODELS)
 def made(name, scenario, objective):
     learner, changes = MODELS[name]
     settings = learner.settings(**learner.defaults | changes)
-    return build_model(learner, scenario, {"objective": objective}, settings, 0), settings
+    context = te_gym.Context("", "", scenario, {"objective": objective}, 0, "cpu")
+    return build_model(learner, context, {}, settings), settings
 
 
 def router(name, scenario, objective):

@@ -10,21 +10,17 @@ import te_gym
 from te_gym.benchmark.methods import context_for, installed_method
 
 from cases import needs_data
-from published import LARGE, methods_on, result_of
+from published import LARGE, RESULTS, result_of
 
 USCARRIER = "Allocation-UsCarrier-v0"
 
 
 @pytest.mark.parametrize("task", LARGE)
 def test_the_published_results_tell_methods_apart_and_are_proven(task):
-    for method in methods_on(task):
-        result = result_of(task, method)
-        assert result.max["oracle_gap"] <= 0.005
-        assert result.mean["score"] <= 0.9 or method not in (
-            "shortest-path",
-            "even-split",
-            "random",
-        )
+    results = map(te_gym.Result.load, (RESULTS / task).glob("*-0.json"))
+    assert max(result.max["oracle_gap"] for result in results) <= 0.005
+    for method in ("shortest-path", "even-split", "random"):
+        assert result_of(task, method).mean["score"] <= 0.9
 
 
 @needs_data

@@ -1,30 +1,11 @@
 import json
-import sys
 
 import pytest
 from matplotlib.image import imread
 
 import te_gym
-from te_gym.cli import main
 
 from cases import needs_data
-
-
-@pytest.fixture
-def te(capsys, tmp_path, monkeypatch):
-    """Runs a command in an empty folder. Gives its output, or raises `SystemExit`."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", sys.path.copy())
-
-    def run(*arguments):
-        try:
-            main([str(argument) for argument in arguments])
-        except SystemExit as ending:
-            if ending.code:
-                raise
-        return capsys.readouterr().out
-
-    return run
 
 
 def test_list(te):

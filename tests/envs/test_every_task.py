@@ -71,7 +71,7 @@ def test_a_pickled_environment_goes_on_alike(task, form):
 
 
 def test_an_async_vector_equals_a_sync_one(task, cold_cache):
-    context = {"context": "spawn"} if "Demo" in task else {}
+    context = {"context": "spawn"} if task == "Allocation-Demo-v0" else {}
     here = gym.make_vec(f"TEGym/{task}", 2, "sync")
     there = gym.make_vec(f"te_gym:TEGym/{task}", 2, "async", vector_kwargs=context)
     try:
