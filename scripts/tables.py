@@ -4,13 +4,16 @@ import csv
 import re
 from collections.abc import Callable
 from functools import partial
+from statistics import fmean
 
 import te_gym
 from te_gym import Result
 from te_gym.agents.learner import Agent
 from te_gym.benchmark.methods import installed_method
 from te_gym.benchmark.runs import CURVE
+from te_gym.benchmark.sweeps.suite import Suite
 
+from papers import papers
 from published import (
     ABLATED,
     LARGE,
@@ -44,10 +47,15 @@ CELLS: dict[str, Cell] = {
     "class 1 latency": lambda result: f"{result.mean['latency_1']:.2f}",
     "marks": lambda result: ", ".join(result.marks),
 }
+_RULES = (
+    *("shortest-path", "even-split", "oblivious", "admm", "admm-even", "lp-top", "pop"),
+    *("top-k", "top-k-critical", "price-gain", "cope", "past-range"),
+)
+_REFERENCE = ("teal", "load-gnn", "flexdate", "larri", "larri-tuned")
 _HEADLINES = {
-    "Allocation-v0": (["shortest-path"], ["admm-even"], ["teal", "load-gnn"]),
-    "CriticalFlow-v0": (["oblivious"], ["price-gain"], ["flexdate"]),
-    "RangeRouting-v0": (["oblivious"], ["past-range"], ["larri", "larri-tuned"]),
+    "Allocation-v0": (["shortest-path"], ["admm-even"], ["ppo"], ["teal", "load-gnn"]),
+    "CriticalFlow-v0": (["oblivious"], ["price-gain"], ["ppo"], ["flexdate"]),
+    "RangeRouting-v0": (["oblivious"], ["past-range"], ["ppo"], ["larri", "larri-tuned"]),
 }
 
 
@@ -112,14 +120,33 @@ def one_task(task: str, *cells: str) -> Rows:
 
 
 def headline() -> Rows:
-    rows = [["task", "static", "a strong rule", "agents"]]
+    rows = [["task", "static", "a strong rule", "general RL", "reference agents"]]
     for environment, groups in _HEADLINES.items():
         for task in (environment.replace("-", f"-{name}-") for name in ("Abilene", "Geant")):
             cells = (
-                ", ".join(f"`{m}` {_cell(task, m, 'score')}" for m in group) for group in groups
+                ", ".join(f"`{m}` {_over_seeds(task, m):.3f}" for m in group) for group in groups
             )
             rows.append([f"`{task}`", *cells])
     return rows
+
+
+def general_algorithms() -> Rows:
+    names = ["random", "ppo-untrained", "ppo", "ppo-graph", "sac"]
+    rows = [["task", *(f"`{name}`" for name in names), "rule", "agent"]]
+    for task in Suite("core").tasks:
+        own = [_over_seeds(task.name, name) for name in names]
+        rows.append([f"`{task.name}`", *(f"{score:.3f}" if score else "-" for score in own)])
+        for group in (_RULES, _REFERENCE):
+            best = max(group, key=partial(_over_seeds, task.name))
+            rows[-1].append(f"`{best}` {_over_seeds(task.name, best):.3f}")
+    return rows
+
+
+def latency_saved() -> Rows:
+    tasks = _small("Endpoint-v0")
+    hops = [[result_of(task, m).mean["latency_1"] for m in ("megate", "hash")] for task in tasks]
+    saved = (f"{1 - ours / theirs:.1%}" for ours, theirs in hops)
+    return [["", *(task.split("-")[1] for task in tasks)], ["`megate` saves, on `hash`", *saved]]
 
 
 def solver(*cells: str) -> Rows:
@@ -159,9 +186,11 @@ def training(environment: str) -> Rows:
 
 
 def settings(*names: str) -> Rows:
-    """The defaults of agents that share their kind of settings."""
+    """The defaults, with those for large networks in brackets."""
     agents = [installed_method(name) for name in names]
     defaults = [agent.settings(**agent.defaults).model_dump() for agent in agents]
+
+    fields = {key: field for one in agents for key, field in one.settings.model_fields.items()}
 
     def shown(name: str, agent: Agent, own: dict[str, object]) -> str:
         large = f" ({agent.large[name]})" if name in agent.large else ""
@@ -169,7 +198,7 @@ def settings(*names: str) -> Rows:
 
     body = [
         [f"`{name}`", *map(partial(shown, name), agents, defaults), field.description]
-        for name, field in agents[0].settings.model_fields.items()
+        for name, field in fields.items()
     ]
     return [["`--set`", *(f"`{name}`" for name in names), "meaning"], *body]
 
@@ -178,6 +207,9 @@ TABLES: dict[str, Callable[..., Rows]] = {
     table.__name__: table
     for table in (
         headline,
+        general_algorithms,
+        latency_saved,
+        papers,
         by_method,
         at_scale,
         times_at_scale,
@@ -193,6 +225,12 @@ TABLES: dict[str, Callable[..., Rows]] = {
 def _cell(task: str, method: str, *cells: str) -> str:
     result = result_of(task, method)
     return "-" if result is None else " / ".join(CELLS[cell](result) for cell in cells)
+
+
+def _over_seeds(task: str, method: str) -> float:
+    """The mean score, or 0 where there is none."""
+    results = filter(None, (result_of(task, method, seed) for seed in range(3)))
+    return fmean([result.mean["score"] for result in results] or [0])
 
 
 def _synthetic(task: str) -> bool:

@@ -2,10 +2,12 @@
 
 import re
 import shlex
+import textwrap
 
 import pytest
 
 import te_gym
+from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.cli import app
 
 import document
@@ -33,13 +35,29 @@ def test_python_examples_run(page):
     assert "te_gym" in names
 
 
-def test_the_training_example_runs(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize(
+    ("page", "said"),
+    [("methods", "load-gnn on Allocation-Demo-v0"), ("algorithms", "ppo on CriticalFlow-Demo-v0")],
+)
+def test_the_training_examples_run(page, said, te):
     pytest.importorskip("torch")
-    monkeypatch.chdir(tmp_path)
-    (block,) = blocks(ROOT / "docs/methods.md", "sh")
-    for line in block.splitlines():
-        app(shlex.split(line)[1:], standalone_mode=False)
-    assert "load-gnn on Allocation-Demo-v0" in capsys.readouterr().out
+    (block,) = blocks(ROOT / f"docs/{page}.md", "sh")
+    assert said in "".join(te(*shlex.split(line)[1:]) for line in block.splitlines())
+
+
+def test_the_benchmarks_commands_run(te):
+    (block,) = blocks(ROOT / "docs/benchmark.md", "sh")
+    bench, *rest = (shlex.split(line, comments=True)[1:] for line in block.splitlines())
+    te(*bench, "--only", "Endpoint*/megate")
+    verified, published = (te(*command) for command in rest)
+    assert (verified.count("verified"), "site/index.html" in published) == (1, True)
+
+
+@pytest.mark.parametrize(("page", "count"), [("benchmark", 9 + 12 + 1 + 9), ("submitting", 9)])
+def test_the_suite_examples_load(page, count, tmp_path):
+    (block,) = blocks(ROOT / f"docs/{page}.md", "yaml")
+    (tmp_path / "suite.yaml").write_text(textwrap.dedent(block))
+    assert len(Suite(tmp_path / "suite.yaml").jobs()) == count
 
 
 def test_the_way_from_two_files_to_an_agent(tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""Files that version 1 of each format wrote. They must open whole in every release."""
+"""Files that each version of each format wrote. They must open whole in every release."""
 
 import json
 import shutil
@@ -6,11 +6,15 @@ import shutil
 import pytest
 
 import te_gym
+from te_gym.benchmark.leaderboard.board import board_of
 from te_gym.benchmark.runs import train
+from te_gym.benchmark.sweeps.suite import Suite
+from te_gym.benchmark.sweeps.sweep import pending
+from te_gym.benchmark.verification import verify
 
 from cases import ROOT
 
-STORED = ROOT / "tests/stored/v1"
+STORED, SWEPT = ROOT / "tests/stored/v1", ROOT / "tests/stored/v2"
 RUNS = {
     "teal": "task.yaml",
     "load-gnn": "task.yaml",
@@ -46,3 +50,31 @@ def test_an_unfinished_run_scores_the_same_and_resumes(agent, tmp_path):
     after = (run / "curve.csv").read_text().splitlines()
     assert after[:-1] == before
     assert after[-1].startswith("40,")
+
+
+def test_version_1_results_make_a_leaderboard():
+    assert {row.method for table in board_of(STORED).tables for row in table.rows} == set(RUNS)
+
+
+@pytest.mark.parametrize("name", ["ecmp", "random", "sac"])
+def test_a_version_2_result_opens_whole_and_verifies_from_what_is_beside_it(name):
+    if name == "sac":
+        pytest.importorskip("torch")
+    path = SWEPT / f"RangeRouting-Demo-v0/{name}-0.json"
+    result = te_gym.Result.load(path)
+    assert result.model_dump(mode="json", exclude_unset=True) == json.loads(path.read_text())
+    assert verify(path) == ("its weights, in sac" if name == "sac" else "its actions")
+
+
+def test_a_sweeps_folder_is_still_done_but_for_its_failure():
+    assert [job.name for job in pending(Suite(SWEPT / "suite.yaml").jobs(), SWEPT)] == ["late"]
+    assert [failure.kind for failure in board_of(SWEPT).tables[0].failures] == ["time-out"]
+
+
+def test_an_unfinished_run_with_a_replay_buffer_resumes(tmp_path):
+    pytest.importorskip("stable_baselines3")
+    run = shutil.copytree(SWEPT / "unfinished", tmp_path / "run")
+    before = (run / "curve.csv").read_text().splitlines()
+    train(te_gym.load_task("RangeRouting-Demo-v0"), "sac", run, device="cpu")
+    *same, last = (run / "curve.csv").read_text().splitlines()
+    assert (same, last[:2]) == (before, "8,")

@@ -1,7 +1,7 @@
 """A native vector environment, as Stable-Baselines3's `VecEnv`."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gymnasium import spaces
@@ -26,7 +26,7 @@ class Adapter(VecEnv):
             raise InputError('to_sb3 takes a native vector, as from gym.make_vec("TEGym/...")')
         by_flow = isinstance(envs.single_action_space, spaces.MultiDiscrete)
         self.envs = envs = VectorSiteLevel(envs) if by_flow else envs
-        self._box: Any = envs.single_action_space
+        self._box = cast("spaces.Box[Any]", envs.single_action_space)
         flat = spaces.Box(-1.0, 1.0, (self._box.low.size,), np.float32)
         super().__init__(envs.num_envs, envs.single_observation_space, flat)
 

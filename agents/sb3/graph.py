@@ -117,7 +117,8 @@ class GraphActor(nn.Module):
             paths = layer(seen, links, paths)
         alone, rival = self.out(paths).chunk(2, -1)
         if self.by_pair:
-            return (alone[..., 0] * seen.even + rival[..., 0] * seen.usual).sum(1).T
+            bids: Tensor = alone[..., 0] * seen.even + rival[..., 0] * seen.usual
+            return bids.sum(1).T
         action: Tensor = alone + _beside(rival, seen)
         return action.permute(2, 0, 3, 1).flatten(1)
 

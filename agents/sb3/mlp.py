@@ -28,7 +28,7 @@ class Plain(nn.Module):
             "typical", torch.tensor(typical_demand(scenario) / scenario.unit).float()
         )
         hidden = (part for ends in pairwise(sizes[:-1]) for part in (nn.Linear(*ends), nn.Tanh()))
-        self.hidden, self.out = nn.Sequential(*hidden), nn.Linear(*sizes[-2:])
+        self.hidden, self.out = nn.Sequential(*hidden), nn.Linear(sizes[-2], sizes[-1])
 
     def forward(self, observation: Mapping[str, Tensor], action: Tensor | None = None) -> Tensor:
         inputs = [self._centred(name, observation[name]).flatten(1) for name in sorted(observation)]

@@ -64,9 +64,9 @@ class OnPolicy(ActorCriticPolicy):
 
 
 class _Critics(ContinuousCritic):
-    def __init__(self, parts: Parts, **named: Any) -> None:
-        super().__init__(**named | {"n_critics": 0})
-        self.judges = nn.ModuleList(parts.critic() for _ in range(named["n_critics"]))
+    def __init__(self, parts: Parts, n_critics: int, **named: Any) -> None:
+        super().__init__(n_critics=0, **named)
+        self.judges = nn.ModuleList(parts.critic() for _ in range(n_critics))
 
     def forward(self, obs: Any, actions: Tensor) -> tuple[Tensor, ...]:
         return tuple(judge(obs, actions) for judge in self.judges)

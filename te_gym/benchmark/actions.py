@@ -72,7 +72,8 @@ def replay(path: Path, scenario: Scenario) -> Iterator[Any]:
                         raise file.error("it is too large for this task")
                 return file
 
-            names, action = set(archive.namelist()), None
+            names = set(archive.namelist())
+            action: Any = None
             header = from_json(Header, read(_HEADER, 0).content, path)
             for step in range(header.steps):
                 if f"{step}-links.npy" in names:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
@@ -47,8 +48,7 @@ def _numbered(call: Callable[[T], R], index: int, item: T) -> tuple[int, R]:
 def _client(scheduler: str) -> Any:
     if find_spec("distributed") is None:
         raise MissingExtraError('a scheduler needs Dask: pip install "te-gym[cluster]"')
-    import distributed
-
+    distributed = import_module("distributed")
     try:
         return distributed.Client(scheduler, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -59,8 +59,7 @@ def _on_cluster(
     client: Any, call: Callable[[T], R], items: Sequence[T], lost: Callable[[T, str], R] | None
 ) -> Iterator[tuple[int, R]]:
     """Dask itself gives a dead worker's calls to another, a few times over."""
-    import distributed
-
+    distributed = import_module("distributed")
     indices = {client.submit(call, item, pure=False): i for i, item in enumerate(items)}
     for future in distributed.as_completed(list(indices), loop=client.loop):
         index = indices.pop(future)

@@ -30,9 +30,10 @@ def profiles(panel: Panel) -> bytes:
     least = min(float(scores.min()) for one in panel.standings for scores in one.runs)
     thresholds = np.linspace(min(least, 0.99) - 0.01, 1, 200)
     for index, one in reversed(list(enumerate(panel.standings))):
-        (colour, dashed), (share, *band) = style(index), statistics.profile(one.runs, thresholds)
+        colour, dashed = style(index)
+        share, low, high = statistics.profile(one.runs, thresholds)
         axes.plot(thresholds, share, color=colour, linestyle="--" if dashed else "-", linewidth=1.5)
-        axes.fill_between(thresholds, *band, color=colour, alpha=0.15, linewidth=0)
+        axes.fill_between(thresholds, low, high, color=colour, alpha=0.15, linewidth=0)
     axes.set(xlim=(thresholds[0], 1), ylim=(-0.02, 1.02))
     return _svg(axes)
 
