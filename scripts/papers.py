@@ -52,7 +52,7 @@ PARTS: dict[str, list[tuple[str, str, str, str, str, Figure]]] = {
         ("MLU", "te_gym/simulation/objective.py",
          "Allocation-KdlMLU-v0", "teal", "a plot", score),
         ("no ADMM", "te_gym/simulation/refinement.py",
-         USCARRIER, "teal-no-admm", "2 to 2.5% less", against("teal")),
+         USCARRIER, "teal-no-admm", "a plot", against("teal")),
         ("a direct loss for COMA*", "agents/allocation/surrogate.py",
          USCARRIER, "teal-surrogate", "2.3 to 2.5% less", against("teal")),
         ("a GNN over nodes", "agents/teal/ablations.py",

@@ -1,5 +1,6 @@
 """A network as its file gives it, and the rules that make a `Network` of any such draft."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -140,8 +141,10 @@ def _implied_nodes(draft: Draft) -> dict[str, Node]:
     spelt: dict[str, str] = {}
     for link in draft.links:
         for end in (link.src, link.dst):
-            if (other := spelt.setdefault(end.casefold(), end)) != end:
-                problem = f"{shown(end)} and {shown(other)} differ in case alone; spell them alike"
+            alike = unicodedata.normalize("NFKC", end).casefold().rstrip(".,;:")
+            if (other := spelt.setdefault(alike, end)) != end:
+                how = "case alone" if other.casefold() == end.casefold() else "form alone"
+                problem = f"{shown(end)} and {shown(other)} differ in {how}; spell them alike"
                 raise draft.file.error(problem, link.line)
     require_within(len(spelt), limits.NODES, "nodes", draft.file.name)
     return dict.fromkeys(sorted(spelt.values(), key=natural), Node())

@@ -8,8 +8,8 @@ import numpy as np
 from te_gym._arrays import LARGEST, Floats, Ints
 from te_gym.formats.entries import Matrices, Reading
 from te_gym.formats.numbers import Numbers, bit_rate
-from te_gym.formats.table import Row, Table
-from te_gym.formats.text import File, shown
+from te_gym.formats.table import TIMES, Row, Table
+from te_gym.formats.text import File, plain, shown
 from te_gym.formats.times import Stamp
 
 _ABILENE = 12, 5  # its nodes, and a pair's values: the measured one, and four estimates
@@ -147,32 +147,39 @@ def _labelled(table: Table, rows: list[Row], unit: float | None, reading: Readin
     return Matrices(reading.placed(ordered.reshape(-1, size, size), columns), unit)
 
 
-def _pairs(heading: list[str], reading: Reading) -> Ints | None:
-    """(n, 2) the pairs of headings like `A->B`, which may follow one for the time."""
-    found = []
+def _pairs(heading: list[str], reading: Reading) -> dict[int, Ints] | None:
+    """The pair of each column that is headed like `A->B`, unless most are not."""
+    found: dict[int, Ints] = {}
     for i, cell in enumerate(heading):
         cuts = ((cell[: m.start()], cell[m.end(1) :]) for m in _ARROW.finditer(cell[:200]))
         ends = [nodes for cut in cuts if ((nodes := reading.nodes.match(cut)) >= 0).all()]
         if ends and reading.nodes.match([cell])[0] < 0:
-            found.append(ends[0])
-        elif i:
+            found[i] = ends[0]
+        elif i - len(found) > len(found) + 1:
             return None
-    return np.array(found) if found else None
+    return found if 2 * len(found) >= len(heading) else None
 
 
 def _by_pair(
-    table: Table, rows: list[Row], pairs: Ints, unit: float | None, reading: Reading
+    table: Table, rows: list[Row], columns: dict[int, Ints], unit: float | None, reading: Reading
 ) -> Matrices:
-    (line, heading), size = rows[0], reading.nodes.count
+    """The time may be the first column, under any heading, or any column that says so."""
+    (line, heading), size, pairs = rows[0], reading.nodes.count, np.array(list(columns.values()))
     if len(np.unique(pairs, axis=0)) < len(pairs):
         raise table.file.error("two columns name the same pair", line)
-    reading.require_room(len(rows) - 1, table.file.name)
-    timed, matrices = len(heading) > len(pairs), np.zeros((len(rows) - 1, size, size))
+    others, body = [i for i in range(len(heading)) if i not in columns], rows[1:]
+    for i in others:
+        if i != others[0] or (i and plain(heading[i]) not in [*TIMES.split(), "date"]):
+            problem = f"the column {shown(heading[i])} is neither the time nor two of the nodes"
+            raise table.file.error(problem, line)
+        body = [Row(at, [*cells[i : i + 1], *cells[:i], *cells[i + 1 :]]) for at, cells in body]
+    reading.require_room(len(body), table.file.name)
+    matrices = np.zeros((len(body), size, size))
     matrices[:, pairs[:, 0], pairs[:, 1]], unit = _values(
-        table, rows[1:], timed, len(heading), unit, reading
+        table, body, bool(others), len(heading), unit, reading
     )
-    stamps = [Stamp(cells[0], table.file.place(line)) for line, cells in rows[1:]]
-    return Matrices(matrices, unit, stamps if timed else None)
+    stamps = [Stamp(cells[0], table.file.place(line)) for line, cells in body]
+    return Matrices(matrices, unit, stamps if others else None)
 
 
 def _values(

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from te_gym.formats.entries import Entries, Reading
-from te_gym.formats.table import Header, Row, Table
+from te_gym.formats.table import TIMES, Header, Row, Table
 
 _COLUMNS = {
     "volume": "volume demand traffic value rate load bandwidth bw amount size "
     "throughput bitrate vol demandvalue",
-    "time": "time timestamp datetime step slot interval epoch period ts "
-    "when snapshot timestep timeslot tm",
+    "time": TIMES,
     "date": "date day",
 }
 _UNHEADED = ("time", "src", "dst", "volume")

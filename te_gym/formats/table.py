@@ -7,12 +7,15 @@ from itertools import islice
 from typing import NamedTuple
 
 from te_gym.formats.numbers import bit_rate
-from te_gym.formats.text import File, plain, shown
+from te_gym.formats.text import File, is_comment, plain, shown
 
 _ABOVE = 30  # rows within which the header lies
 _SOURCE = "src source from origin o s a u x node1 nodea start ingress sender tail srcid"
 _TARGET = (
     "dst dest destination target to d t b v y z node2 nodeb nodez end egress receiver sink head"
+)
+TIMES = (
+    "time timestamp datetime step slot interval epoch period ts when snapshot timestep timeslot tm"
 )
 ENDS = {"src": _SOURCE, "dst": _TARGET}
 
@@ -53,7 +56,7 @@ class Table:
                     cells.pop()
                 if not cells or (self._skipped and cells[0].lower().startswith("sep=")):
                     continue
-                if comments or not cells[0].startswith("#"):
+                if comments or not is_comment(cells[0]):
                     yield Row(reader.line_num, cells)
         except csv.Error as error:
             raise self.file.error(f"not a valid table: {error}", reader.line_num) from None
@@ -82,7 +85,7 @@ class Table:
         for row in self.rows(comments=True):
             if row.line <= header.line:
                 again = row.cells
-            elif row.cells != again and not row.cells[0].startswith("#"):
+            elif row.cells != again and not is_comment(row.cells[0]):
                 if len(row.cells) > header.width:
                     problem = f"{len(row.cells)} values under {header.width} headings"
                     hint = "; does a number or a name hold a comma?" * (self.delimiter == ",")

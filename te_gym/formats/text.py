@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CELL_ERROR = re.compile(r"#(N/A\b|NAME\?|[A-Z/0]{3,7}!)")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 
 
@@ -44,7 +45,7 @@ class File:
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line that is neither blank nor a comment, stripped, with its number."""
         for number, match in enumerate(re.finditer(r".*\n|.+", self.text), 1):
-            if (line := match[0].strip()) and line[0] != "#":
+            if (line := match[0].strip()) and not is_comment(line):
                 yield number, line
 
     def place(self, line: int | None = None) -> str:
@@ -67,6 +68,11 @@ class File:
         if "\0" not in text:
             warn(f"{self.name} is not UTF-8, and was read as Windows-1252")
         return text
+
+
+def is_comment(text: str) -> bool:
+    """A spreadsheet's error, such as #N/A, starts like one but stands for a value."""
+    return text.startswith("#") and not _CELL_ERROR.match(text)
 
 
 def warn(message: str) -> None:

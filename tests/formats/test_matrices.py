@@ -319,3 +319,24 @@ def test_tunnels(tmp_path):
         path.write_text(text)
         with pytest.raises(InputError, match=cause):
             te_gym.read_paths(path, ring("0123"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,1,2,3,0,4,5,6,0\n#N/A,1,2,3,0,4,5,6,0\n",
+        "0 1 2 3 0 4 5 6 0\n#DIV/0! 1 2 3 0 4 5 6 0\n",
+        "volume,source,target\n1,A,B\n#REF!,B,C\n",
+    ],
+)
+def test_a_spreadsheets_error_is_not_taken_for_a_comment(text, read):
+    with pytest.raises(InputError, match=r"line [23]: .*'#.*not a number"):
+        read(text)
+
+
+def test_a_column_for_each_pair_may_have_the_time_anywhere_and_nothing_else(read):
+    traffic = np.asarray(read("A->B,Time,C->A\n7,2,8\n5,1,6\n"))
+    assert (traffic[:, 0, 1].tolist(), traffic[:, 2, 0].tolist()) == ([5, 7], [6, 8])
+    for other in ("Remarks", "A->D"):
+        with pytest.raises(InputError, match=f"line 1: the column '{other}' is neither"):
+            read(f"time,A->B,C->A,{other}\n1,5,6,7\n")

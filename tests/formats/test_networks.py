@@ -169,3 +169,9 @@ def test_networkx_graphs_and_what_networkx_writes(tmp_path):
     for source in (graph, tmp_path / "a", tmp_path / "b"):
         assert links_of(read_network(source)) == expected
     assert read_network(graph).names == ("0", "1", "2")
+
+
+@pytest.mark.parametrize("slip", ["Oslo.", "\N{FULLWIDTH LATIN CAPITAL LETTER O}slo"])
+def test_a_slip_in_a_name_makes_no_new_node(slip, read):
+    with pytest.raises(InputError, match=r"line 3: .* and 'Oslo' differ in form alone"):
+        read(f"source,target,capacity\nOslo,Bern,1\n{slip},Rome,1\n")

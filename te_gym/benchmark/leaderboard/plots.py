@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from te_gym.benchmark.leaderboard import statistics
+from te_gym.benchmark.leaderboard import statistics, wording
 from te_gym.benchmark.leaderboard.panels import Panel
 from te_gym.benchmark.leaderboard.standings import Row
 
@@ -40,7 +40,7 @@ def profiles(panel: Panel) -> bytes:
 
 def score_against_time(rows: Sequence[Row]) -> bytes:
     """A marked row is hollow."""
-    axes = _axes("seconds for a decision", "score")
+    axes = _axes("time for a decision", "score")
     for index, row in enumerate(rows):
         (colour, square), (value, low, high) = style(index), row.score
         axes.errorbar(
@@ -52,7 +52,7 @@ def score_against_time(rows: Sequence[Row]) -> bytes:
             markerfacecolor=colour if row.rank else "white",
         )
     axes.set_xscale("log")
-    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_major_formatter(lambda seconds, _place: wording.duration(seconds))
     axes.minorticks_off()
     return _svg(axes)
 
