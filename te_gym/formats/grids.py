@@ -34,6 +34,8 @@ def read_plain(file: File, reading: Reading) -> Matrices | None:
 
 def read_matrices(table: Table, reading: Reading) -> Matrices:
     rows, unit = _below_title(list(table.rows()), reading)
+    if not rows:
+        raise table.file.error("the table has no values")
     line, heading = rows[0]
     if (pairs := _pairs(heading, reading)) is not None:
         return _by_pair(table, rows, pairs, unit, reading)

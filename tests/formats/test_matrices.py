@@ -340,3 +340,9 @@ def test_a_column_for_each_pair_may_have_the_time_anywhere_and_nothing_else(read
     for other in ("Remarks", "A->D"):
         with pytest.raises(InputError, match=f"line 1: the column '{other}' is neither"):
             read(f"time,A->B,C->A,{other}\n1,5,6,7\n")
+
+
+@pytest.mark.parametrize("text", [",,\n,,\n", '"# a note"\n', "sep=;\n"])
+def test_a_table_with_no_values_is_refused(text, read):
+    with pytest.raises(InputError, match="no values"):
+        read(text)
