@@ -51,7 +51,7 @@ def optimal_basis(program: Program, start: Basis | None = None) -> Basis:
     return _run(program, start).getBasis()
 
 
-def solve_inside(program: Program, tolerance: float | None) -> tuple[Floats, Floats]:
+def solve_inside(program: Program, tolerance: float | None = None) -> tuple[Floats, Floats]:
     """As `solve`, for a large program, and at the centre of its optima instead of at a vertex.
 
     It takes the interior-point method, or with a `tolerance` the first-order one.

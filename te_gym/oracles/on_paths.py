@@ -115,9 +115,12 @@ class PathOracle:
         return self.program.basis_for(self._typical()) if self._typical else None
 
     def _find(self, demand: Floats, capacity: Floats, warm: bool) -> Floats:
-        if warm and self.model.mask.size >= _MANY_PATHS:  # the simplex method is the last resort
-            return self.program.solve(demand, capacity, inside=True)
-        return self.program.solve(demand, capacity, self._start if warm else None)
+        solver: Callable[[highs.Program], tuple[Floats, Floats]]
+        if self.model.mask.size >= _MANY_PATHS:  # the simplex method would take ten times as long
+            solver = highs.solve_inside if warm else highs.solve_large
+        else:
+            solver = partial(highs.solve, start=self._start if warm else None)
+        return self.program.solve(demand, capacity, solver)
 
     def _certify(self, demand: Floats, capacity: Floats, found: Floats) -> Solution:
         mask = self.model.mask

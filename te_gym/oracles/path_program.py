@@ -6,6 +6,7 @@ The variables are the paths' flows, and for MLU also the utilisation z:
     MLU:   min z                   each pair's flow == demand   each link's load <= z * capacity
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -30,7 +31,8 @@ def solve_part(
     trie = restrict(model.trie, model.trie.head[rows])
     part = PathSet(paths._network, paths._pairs[rows], trie, None)
     program = PathProgram(part, Model(trie, part.mask, model.worth[rows], model.mlu))
-    found = program.solve(demand, capacity, inside=part.mask.size >= _INSIDE)
+    solver = highs.solve_inside if part.mask.size >= _INSIDE else highs.solve
+    found = program.solve(demand, capacity, solver)
     return found[: part.mask.size].reshape(part.mask.shape)
 
 
@@ -85,13 +87,11 @@ class PathProgram:
         self,
         demand: Floats,
         capacity: Floats,
-        start: highs.Basis | None = None,
-        *,
-        inside: bool = False,
+        solver: Callable[[highs.Program], tuple[Floats, Floats]] = highs.solve,
     ) -> Floats:
         """The splits and then the link prices, flat. A pair with no demand takes its first path."""
         program, unit = self._program(demand, capacity)
-        x, duals = highs.solve_inside(program, None) if inside else highs.solve(program, start)
+        x, duals = solver(program)
         mask = self.model.mask
         splits = np.zeros(mask.shape)
         splits[mask] = x[: len(x) - self.model.mlu] * unit

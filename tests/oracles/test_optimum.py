@@ -149,3 +149,13 @@ def test_the_interior_point_method_proves_the_optimum_of_many_paths(seed, object
     demand, capacity = scenario.demand(2), scenario.capacity(2)
     found = oracles.optimum(scenario, demand, objective, capacity=capacity, cache=False)
     assert found.value == pytest.approx(twin.optimum(scenario, demand, objective, capacity), 2e-6)
+
+
+def test_a_large_program_whose_interior_point_is_not_proven_takes_a_crossover(monkeypatch):
+    scenario = random_scenario(0)
+    exact, real = oracles.optimum(scenario, scenario.demand(0)), highs.solve_inside
+    monkeypatch.setattr("te_gym.oracles.on_paths._MANY_PATHS", 1)
+    monkeypatch.setattr(highs, "solve_inside", lambda program: [0.99 * x for x in real(program)])
+    monkeypatch.delattr(highs, "_run")  # the simplex method
+    found = oracles.optimum(scenario, scenario.demand(0), cache=False)
+    assert (found.value, found.bound) == pytest.approx((exact.value, exact.bound))
