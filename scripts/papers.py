@@ -17,7 +17,7 @@ def score(result: Result) -> str:
 
 
 def timed(result: Result) -> str:
-    return f"{score(result)}, in {result.decision_seconds:.2g} s on one core"
+    return f"{score(result)}, in {result.decision_seconds:.3g} s"
 
 
 def moved(result: Result) -> str:
@@ -64,7 +64,7 @@ PARTS: dict[str, list[tuple[str, str, str, str, str, Figure]]] = {
         ("LP-top", "baselines/lp_top.py",
          KDL, "lp-top", "27 times Teal's time", timed),
         ("POP", "baselines/pop.py",
-         KDL, "pop", "13 times Teal's time", timed),
+         USCARRIER, "pop", "seconds, with Gurobi", timed),
         ("NCFlow", "baselines/ncflow",
          USCARRIER, "ncflow", "72.6% of 96.2%: 0.755", score),
         ("TEAVAR*", "baselines/teavar.py",
