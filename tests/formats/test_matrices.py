@@ -5,6 +5,7 @@ import tarfile
 import tracemalloc
 import zipfile
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ import writers
 
 pytestmark = pytest.mark.filterwarnings("ignore::te_gym.errors.DataWarning")
 each_format = pytest.mark.parametrize("write", writers.TRAFFIC, ids=lambda write: write.__name__)
+GZIP = partial(gzip.compress, mtime=0)  # the same bytes for every test worker
 MATRIX = np.array([[0, 1.5, 2000], [3, 0, 4], [5, 6, 0]])
 
 
@@ -180,7 +182,7 @@ def test_nodes_name_the_rows_of_a_smaller_matrix(read):
         (saved(np.save, -MATRIX), "matrix 0, row 0, column 1 is -1.5"),
         (saved(np.save, MATRIX)[:-8], "cut short"),
         (saved(np.save, MATRIX.astype(object)), "holds object"),
-        (gzip.compress(b"0 1 2 3 0 4 5 6 0")[:-9], "damaged or cut short"),
+        (GZIP(b"0 1 2 3 0 4 5 6 0")[:-9], "damaged or cut short"),
     ],
     ids=lambda value: str(value)[:40],
 )
@@ -215,7 +217,7 @@ BINARY = [
             time=[0, 1],
         )
     ),
-    gzip.compress(writers.flat(None, np.array([MATRIX, 2 * MATRIX]))[0].encode()),
+    GZIP(writers.flat(None, np.array([MATRIX, 2 * MATRIX]))[0].encode()),
     *(pickle.dumps(np.array([MATRIX, 2 * MATRIX], "f2", order="FC"[n % 2]), n) for n in range(6)),
     *(
         pack(
@@ -283,10 +285,10 @@ def test_limits_are_met_before_memory_is_spent(read, tmp_path):
 
     zeros, nested = bytes(80 * 2**20), b"0"
     for _ in range(4):
-        nested = gzip.compress(nested)
+        nested = GZIP(nested)
     many = "time,src,dst,volume\n" + "".join(f"{t},0,1,1\n" for t in range(2000))
     for case in [
-        (gzip.compress(zeros, 1), "unpacks to over 200 times"),
+        (GZIP(zeros, 1), "unpacks to over 200 times"),
         (zipped(("tm", zeros)), "unpacks to over 200 times"),
         (nested, "limit of 3 archives"),
         (many, "limit of 1,073,741,824 demands", [str(node) for node in range(1000)]),
