@@ -122,7 +122,7 @@ def _built_in() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_configs().glob("*.yaml"))}
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _build(file: TaskFile, folder: Path, _cache: Path) -> Scenario:
     """All of a process's environments on one task share one scenario."""
     return file.build_scenario(folder)

@@ -2,16 +2,20 @@
 
 import numpy as np
 
+from te_gym._storage import cached_arrays, digest
+from te_gym._version import __version__
 from te_gym.errors import unknown
 from te_gym.network import Network
 from te_gym.network.graph import core_of
 from te_gym.network.routing import GivenPaths
 from te_gym.scenarios import topologies
-from te_gym.scenarios.datasets import DATASETS, Dataset
+from te_gym.scenarios.datasets import DATASETS, Dataset, Trace
 from te_gym.scenarios.download import Source, fetch
 from te_gym.scenarios.scenario import Scenario
 from te_gym.traffic import Traffic, heavy_tailed
 from te_gym.traffic.series import from_checked
+
+_parsed: dict[Trace, Traffic] = {}
 
 
 def load_network(name: str) -> Network:
@@ -45,9 +49,12 @@ def measured_traffic(name: str, network: Network) -> Traffic | None:
     """That of the catalogue's `network`, with its splits, if it has any."""
     if (dataset := find_dataset(name)) is None or (trace := dataset.trace) is None:
         return None
-    return from_checked(trace.read(_contents(trace.sources), network))._replace(
-        _split_at=trace.split_at
-    )
+    contents = _contents(trace.sources)  # fetched and verified, even if they need no parsing
+    if trace not in _parsed:  # GEANT's 1,344 XML files take seconds
+        key = digest(__version__, repr(trace.sources))
+        stored = cached_arrays("traces", key, lambda: {"values": trace.read(contents, network)})
+        _parsed[trace] = from_checked(stored["values"])._replace(_split_at=trace.split_at)
+    return _parsed[trace]
 
 
 def scenario_of(

@@ -108,7 +108,9 @@ def test_a_solver_that_stops_early_is_an_error(solve, monkeypatch):
 @pytest.mark.parametrize("solve", [oracles.optimum, oracles.any_path_mlu])
 def test_a_wrong_answer_from_the_solver_is_an_error(solve, monkeypatch):
     scenario, honest = random_scenario(0), highs.solve
-    monkeypatch.setattr(highs, "solve", lambda *given: [0.5 * part for part in honest(*given)])
+    monkeypatch.setattr(
+        highs, "solve", lambda *given, **named: [0.5 * x for x in honest(*given, **named)]
+    )
     with pytest.raises(SolverError, match="only proven to lie between"):
         solve(scenario, scenario.demand(0))
 

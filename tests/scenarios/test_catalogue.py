@@ -90,3 +90,12 @@ def test_a_core_keeps_the_measured_traffic_among_its_nodes():
     kept = [whole.network.names.index(name) for name in core.network.names]
     assert (core.network.num_nodes, core.network.num_links) == (11, 28)  # as in LARRI's paper
     assert (core.traffic[9] == whole.traffic[9][kept][:, kept]).all()
+
+
+@needs_data
+def test_a_trace_is_parsed_once_for_all_processes(cold_cache, monkeypatch):
+    monkeypatch.setattr("te_gym.scenarios.catalogue._parsed", {})
+    first = np.asarray(te_gym.load_scenario("abilene").traffic)
+    monkeypatch.setattr("te_gym.scenarios.catalogue._parsed", {})
+    monkeypatch.delattr("te_gym.scenarios.datasets.matrices_in")
+    assert (np.asarray(te_gym.load_scenario("abilene").traffic) == first).all()
