@@ -95,7 +95,7 @@ def test_a_core_keeps_the_measured_traffic_among_its_nodes():
 @needs_data
 def test_a_trace_is_parsed_once_for_all_processes(cold_cache, monkeypatch):
     monkeypatch.setattr("te_gym.scenarios.catalogue._parsed", {})
-    first = np.asarray(te_gym.load_scenario("abilene").traffic)
+    first = np.asarray(load_scenario("abilene").traffic)
     monkeypatch.setattr("te_gym.scenarios.catalogue._parsed", {})
     monkeypatch.delattr("te_gym.scenarios.datasets.matrices_in")
-    assert (np.asarray(te_gym.load_scenario("abilene").traffic) == first).all()
+    assert (np.asarray(load_scenario("abilene").traffic) == first).all()
