@@ -18,6 +18,7 @@ from te_gym import Scenario
 from ..allocation.coma import to_splits
 from ..allocation.settings import Settings
 from ..batched import BatchedSimulator, Part, ratio, summed
+from ..layers import mlp
 
 _MESSAGE = 4  # numbers that a link sends to its paths
 
@@ -33,9 +34,9 @@ class Links(NamedTuple):
 class Round(nn.Module):
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.link = _mlp(width + 6, 2 * width, width)
+        self.link = mlp(width + 6, 2 * width, width)
         self.message = nn.Linear(width, _MESSAGE)
-        self.path = _mlp(2 * (_MESSAGE + 3) + 3, width, 2)
+        self.path = mlp(2 * (_MESSAGE + 3) + 3, width, 2)
 
     def forward(
         self,
@@ -125,10 +126,6 @@ def _shortest_first(part: Part) -> Tensor:
 
 def _load(parts: Sequence[Part], shares: Iterable[Tensor]) -> Tensor:
     return summed(one.load(state, x) for (one, state), x in zip(parts, shares, strict=True))
-
-
-def _mlp(inputs: int, hidden: int, outputs: int) -> nn.Module:
-    return nn.Sequential(nn.Linear(inputs, hidden), nn.SiLU(), nn.Linear(hidden, outputs))
 
 
 def _magnitude(values: Tensor) -> Tensor:

@@ -14,6 +14,7 @@ from te_gym import Context
 from te_gym.simulation.objective import DEFAULT_PENALTY
 
 from ..batched import BatchedSimulator, ratio, simulator_of
+from ..layers import mlp
 from .mlp import summary
 
 _VIEWS = {"RangeRouting-v0": 3, "Endpoint-v0": 3}  # of a pair's demand; 1 in the others
@@ -81,7 +82,7 @@ class Round(nn.Module):
     def __init__(self, width: int) -> None:
         super().__init__()
         self.propose = nn.Linear(width, 1)
-        self.link = _mlp(3 * _FELT, width, _MESSAGE)
+        self.link = mlp(3 * _FELT, width, _MESSAGE)
         self.hear = nn.Linear(2 * _MESSAGE, width)
 
     def forward(self, seen: Seen, links: Tensor, paths: Tensor) -> Tensor:
@@ -129,8 +130,8 @@ class GraphCritic(nn.Module):
     def __init__(self, context: Context, width: int, judges_actions: bool) -> None:
         super().__init__()
         self.read = Reader(context)
-        self.link = _mlp((2 + judges_actions) * _FELT + 1, 2 * width, width)
-        self.out = _mlp(2 * width + 2 + judges_actions, 2 * width, 1)
+        self.link = mlp((2 + judges_actions) * _FELT + 1, 2 * width, width)
+        self.out = mlp(2 * width + 2 + judges_actions, 2 * width, 1)
         self._may_drop = context.options.get("objective", "flow") in ("flow", "latency")
 
     def forward(self, observation: Mapping[str, Tensor], action: Tensor | None = None) -> Tensor:
@@ -162,7 +163,3 @@ class GraphCritic(nn.Module):
 def _beside(values: Tensor, seen: Seen) -> Tensor:
     """(D, K, B, C) values, less their mean over each pair's live paths."""
     return values - (values * seen.even[..., None]).sum(1, keepdim=True)
-
-
-def _mlp(inputs: int, hidden: int, outputs: int) -> nn.Module:
-    return nn.Sequential(nn.Linear(inputs, hidden), nn.SiLU(), nn.Linear(hidden, outputs))

@@ -18,6 +18,7 @@ from te_gym.benchmark.origin import origin
 from te_gym.benchmark.pedigree import command_of, run_files, training_of
 from te_gym.benchmark.reports import ACTIONS, Report
 from te_gym.benchmark.result import PERCENTILES, Result
+from te_gym.benchmark.runs import CURVE
 from te_gym.benchmark.tasks import Task, load_task
 from te_gym.benchmark.trial import Trial
 from te_gym.simulation import LinkFlows
@@ -77,7 +78,7 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Report:
     def summary(statistic: Callable[[list[float]], np.floating]) -> dict[str, float]:
         return {key: float(statistic(values)) for key, values in figures.items()}
 
-    stopped = steps < trial.steps
+    stopped, files = steps < trial.steps, run_files(trial)
     result = Result(
         te_gym=__version__,
         task=task.name,
@@ -100,7 +101,7 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Report:
         environment=task.environment,
         agent=trial.name,
         command=command_of(trial, steps if stopped else None),
-        training=training_of(trial),
+        training=training_of(trial, files.get(CURVE, b"")),
         setup_seconds=round(trial.setup_seconds, 3),
         origin=origin(trial.context.device),
         decision_seconds=float(np.median(seconds)),
@@ -113,4 +114,4 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Report:
         },
         score_quantiles=np.percentile(figures["score"], range(101)).round(5).tolist(),
     )
-    return Report(result, run_files(trial) | ({ACTIONS: recorder.finish()} if recorder else {}))
+    return Report(result, files | ({ACTIONS: recorder.finish()} if recorder else {}))

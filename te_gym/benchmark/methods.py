@@ -86,11 +86,15 @@ def require_fit(name: str, method: object, environment: str) -> None:
         raise InputError(f"{name} is a method for {' and '.join(known)}, not for {environment}")
 
 
+def require_device(device: str) -> None:
+    if device not in DEVICES:
+        raise unknown("device", device, DEVICES)
+
+
 def context_for(
     task: Task, seed: int, device: str, changed: Mapping[str, Any] | None = None
 ) -> Context:
-    if device not in DEVICES:
-        raise unknown("device", device, DEVICES)
+    require_device(device)
     seed = whole(seed, "seed", 0, 2**63 - 1)
     scenario, options = task.scenario.without_test(), {**task.options, **(changed or {})}
     return Context(task.name, task.environment, scenario, options, seed, device)

@@ -15,11 +15,11 @@ def run_files(trial: Trial) -> dict[str, bytes]:
     return {path.name: path.read_bytes() for path in paths if path.is_file()}
 
 
-def training_of(trial: Trial) -> Training | None:
+def training_of(trial: Trial, curve: bytes) -> Training | None:
     if trial.run is None:
         shipped = getattr(trial.method, "shipped_training", None) if trial.built_in else None
         return shipped(trial.task.name) if shipped else None
-    last = [{}, *curve_of(run_files(trial).get(CURVE, b""))][-1]
+    last = [{}, *curve_of(curve)][-1]
     steps = int(last["step"]) if "step" in last else None
     return Training(steps=steps, seconds=last.get("seconds"), settings=trial.run.settings)
 

@@ -57,7 +57,8 @@ def _task_of(claimed: Result, task_file: Path | None) -> Task:
             f"the task has changed: {task.name} has the fingerprint {task.fingerprint}, "
             f"not {claimed.fingerprint!r}"
         )
-    if claimed.task in task_names() and load_task(claimed.task).fingerprint != task.fingerprint:
+    stands_in = task_file is not None and claimed.task in task_names()
+    if stands_in and load_task(claimed.task).fingerprint != task.fingerprint:
         raise InputError(f"{task_file} is not the built-in task {claimed.task}")
     return task
 

@@ -9,12 +9,12 @@ import typer
 from te_gym._arrays import number
 from te_gym._progress import progress_bar
 from te_gym.benchmark import tracking
-from te_gym.benchmark.methods import DEVICES
+from te_gym.benchmark.methods import require_device
 from te_gym.benchmark.reports import Report
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.benchmark.sweeps.sweep import forget_runs, pending, selected, sweep
 from te_gym.cli.options import Actions, Device, Scheduler, Wandb, Workers
-from te_gym.errors import TEGymError, unknown
+from te_gym.errors import TEGymError
 
 
 def command(
@@ -33,8 +33,7 @@ def command(
     wandb: Wandb = False,
 ) -> None:
     """Train and score a suite's methods on its tasks. Run it again to resume."""
-    if device not in DEVICES:
-        raise unknown("device", device, DEVICES)
+    require_device(device)
     if wandb:
         tracking.require_wandb()
     limit = None if timeout is None else number(timeout, "timeout", positive=True)

@@ -116,7 +116,7 @@ class PathOracle:
 
     def _find(self, demand: Floats, capacity: Floats, warm: bool) -> Floats:
         solver: Callable[[highs.Program], tuple[Floats, Floats]]
-        if self.model.mask.size >= _MANY_PATHS:  # the simplex method would take ten times as long
+        if self.model.mask.size >= _MANY_PATHS:  # the simplex method is several times slower
             solver = highs.solve_inside if warm else highs.solve_large
         else:
             solver = partial(highs.solve, start=self._start if warm else None)
