@@ -1,6 +1,9 @@
 """What a result says of how its method came to be: the training, and the command."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 from te_gym.benchmark.commands import eval_command, stem, train_command
 from te_gym.benchmark.methods import installed_learner
@@ -33,13 +36,24 @@ def command_of(trial: Trial, steps: int | None) -> str | None:
         return eval_command(
             task, trial.name, seed=seed, split=trial.split, options=trial.asked, steps=steps
         )
-    usual = {}
+    own = run.settings
     with suppress(TEGymError):  # this task may be unfit to train on; then all are spelt out
         if run.fingerprint == trial.task.fingerprint:
-            usual = installed_learner(run.agent).complete(trial.context, {})
-    own = {
-        name: value for name, value in run.settings.items() if (name, value) not in usual.items()
-    }
+            own = _changed(
+                run.settings, partial(installed_learner(run.agent).complete, trial.context)
+            )
     folder = f"runs/{stem(run.task, run.agent, run.seed)}"
     scoring = eval_command(task, folder, split=trial.split, options=trial.asked, steps=steps)
     return f"{train_command(run.task, run.agent, run.seed, own, folder)} && {scoring}"
+
+
+def _changed(
+    settings: dict[str, Any], complete: Callable[[dict[str, Any]], dict[str, Any]]
+) -> dict[str, Any]:
+    """Those that must be given. One setting, such as the policy, can move another's default."""
+    own: dict[str, Any] = {}
+    while True:
+        usual = complete(own) | own
+        if not (more := dict(item for item in settings.items() if item not in usual.items())):
+            return own
+        own |= more

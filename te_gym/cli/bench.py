@@ -12,7 +12,7 @@ from te_gym.benchmark import tracking
 from te_gym.benchmark.methods import require_device
 from te_gym.benchmark.reports import Report
 from te_gym.benchmark.sweeps.suite import Suite
-from te_gym.benchmark.sweeps.sweep import forget_runs, pending, selected, sweep
+from te_gym.benchmark.sweeps.sweep import pending, selected, sweep
 from te_gym.cli.options import Actions, Device, Scheduler, Wandb, Workers
 from te_gym.errors import TEGymError
 
@@ -41,14 +41,12 @@ def command(
         replace(job, device=device, threads=threads, actions=actions, timeout=limit or job.timeout)
         for job in selected(Suite(suite).jobs(), only or [])
     ]
-    if redo:
-        forget_runs(jobs, out)
     left, failed = jobs if redo else pending(jobs, out), 0
     with progress_bar() as bar:
         done = len(jobs) - len(left)
         bar.console.print(f"{len(jobs)} jobs, of which {done} are done")
         counter = bar.add_task(suite, total=len(jobs), completed=done)
-        for job, (answer, printed) in sweep(left, out, workers, scheduler):
+        for job, (answer, printed) in sweep(left, out, workers, scheduler, redo=redo):
             bar.advance(counter)
             head = f"[{(done := done + 1)}/{len(jobs)}] {job.label}"
             if isinstance(answer, Report):

@@ -128,3 +128,9 @@ def test_settings_come_from_a_file_and_then_from_flags(te, tmp_path):
     with pytest.raises(SystemExit, match="did you mean 'n_epochs'"):
         te(*arguments, "other")
     assert not (tmp_path / "other").exists()
+
+
+def test_a_command_keeps_a_setting_that_equals_another_policys_default(small_task, tmp_path):
+    settings = {"policy": "graph", "width": 64, "steps": 0, "validate_on": 1}
+    train(te_gym.load_task(small_task), "ppo", tmp_path / "run", settings=settings)
+    assert "--set width=64" in te_gym.evaluate(small_task, tmp_path / "run", steps=1).command

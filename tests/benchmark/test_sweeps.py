@@ -247,3 +247,12 @@ def test_a_wrong_suite_is_refused_with_its_line(method, message, suite, tmp_path
 def test_the_built_in_suites_share_out_the_tasks():
     core, extended = ([task.name for task in Suite(name).tasks] for name in ("core", "extended"))
     assert (len(core), sorted(core + extended)) == (7, te_gym.task_names())
+
+
+@pytest.mark.parametrize("flag", ["--workers", "--threads"])
+def test_a_wrong_flag_loses_no_run_to_redo(flag, te, suite):
+    (run := Path("results/runs/task.yaml/random-0")).mkdir(parents=True)
+    (run / "run.json").touch()
+    with pytest.raises(SystemExit, match="at least 1"):
+        te("bench", suite("random"), "--redo", flag, 0)
+    assert run.exists()

@@ -34,20 +34,22 @@ def pending(jobs: Sequence[Job], out: Path) -> list[Job]:
     return [job for job in jobs if not _is_done(job, job.place(out, ".json"))]
 
 
-def forget_runs(jobs: Sequence[Job], out: Path) -> None:
+def _forget_runs(jobs: Sequence[Job], out: Path) -> None:
     for folder in (job.place(out / RUNS) for job in jobs):
         if (folder / MANIFEST).exists():
             shutil.rmtree(folder)
 
 
 def sweep(
-    jobs: Sequence[Job], out: Path, workers: int | None = None, scheduler: str | None = None
+    jobs: Sequence[Job], out: Path, workers: int | None, scheduler: str | None, *, redo: bool
 ) -> Iterator[tuple[Job, Outcome]]:
     """Each job with its outcome, once that is safely on disk."""
     if not jobs:
         return
     threads = whole(jobs[0].threads, "threads", 1)
     workers = max(cores() // threads, 1) if workers is None else whole(workers, "workers", 1)
+    if redo:
+        _forget_runs(jobs, out)
     out.mkdir(parents=True, exist_ok=True)
     runs = None if scheduler else out.absolute() / RUNS
     sent = [replace(job, task=job.task._portable(), run=runs and job.place(runs)) for job in jobs]
