@@ -1,10 +1,11 @@
-"""Learned methods. They install as `te_gym.agents`, and need the `agents` extra.
+"""Learned methods, and the kit that they are written with. They need the `agents` extra.
 
-Importing this package, or listing its methods, does not import torch.
+Importing this package, or listing its methods, does not import torch. `te_gym.agents.nn` does.
 """
 
-from .datasets import to_dataset
-from .graph import to_pyg
-from .sb3.actions import to_sb3
+from .bridges.convert import to_dataset, to_pyg, to_sb3
+from .training.agent import Agent
+from .training.settings import Settings
+from .training.trainer import Trainer, cosine, geometric
 
-__all__ = ["to_dataset", "to_pyg", "to_sb3"]
+__all__ = ["Agent", "Settings", "Trainer", "cosine", "geometric", "to_dataset", "to_pyg", "to_sb3"]

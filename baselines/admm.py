@@ -1,25 +1,24 @@
 import numpy as np
 
 from te_gym import Context, simulation
-from te_gym.benchmark.methods import Policy, works_in
-
-from .even_split import even_split
-from .shortest_path import shortest_path
+from te_gym.methods import Policy, installed_method, works_in
 
 
 @works_in("Allocation-v0")
 def admm(context: Context) -> Policy:
     """Five ADMM iterations from shortest path: a control for a learned start."""
-    return _refined(context, shortest_path(context))
+    return _refined(context, "shortest-path")
 
 
 @works_in("Allocation-v0")
 def admm_even(context: Context) -> Policy:
     """Five ADMM iterations from an even split: often the stronger control."""
-    return _refined(context, even_split(context))
+    return _refined(context, "even-split")
 
 
-def _refined(context: Context, start: Policy) -> Policy:
+def _refined(context: Context, method: str) -> Policy:
+    start = installed_method(method)(context)
+
     def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
         return simulation.admm(
             context.scenario,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from te_gym import Context
-from te_gym.benchmark.methods import Policy, with_options, works_in
+from te_gym.methods import Policy, with_options, works_in
 
 from .last_seen import on_paths
 
@@ -11,9 +11,9 @@ from .last_seen import on_paths
 @works_in("CriticalFlow-v0", "RangeRouting-v0")
 def smore(context: Context) -> Policy:
     """All flows rerouted for the latest traffic seen, to whichever optimum the solver finds."""
-    if context.environment == "RangeRouting-v0":
-        return on_paths(context)
-    return with_options(_all, max_flows=None, tie_break="solver")
+    if "max_flows" in context.options:  # the environment does the rerouting
+        return with_options(_all, max_flows=None, tie_break="solver")
+    return on_paths(context)
 
 
 @works_in("CriticalFlow-v0")

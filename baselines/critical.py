@@ -1,11 +1,11 @@
 """Rules of thumb for choosing critical flows. Each fills the task's budget."""
 
+from typing import Any
+
 import numpy as np
 
-from te_gym import Context
-from te_gym.benchmark.methods import Policy, works_in
-from te_gym.envs.critical_flow_rules import DefaultRouting, flow_budget, highest
-from te_gym.oracles.rerouting import Rerouting, least_change
+from te_gym import Context, oracles
+from te_gym.methods import Policy, works_in
 
 _HOT_LINKS = 5
 _SHARPNESS = 3.0
@@ -21,12 +21,11 @@ def top_k(context: Context) -> Policy:
 @works_in("CriticalFlow-v0")
 def top_k_critical(context: Context) -> Policy:
     """The largest demands over the default routing's five busiest links, as critical flows."""
-    default = DefaultRouting(context.scenario, context.options["default_routing"])
-    budget = flow_budget(context.scenario, context.options["max_flows"])
+    default_routing, budget = _rules(context)
 
     def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
         demand, capacity = observation["demand"], observation["capacity"]
-        shares = default.under(capacity).shares(len(capacity))
+        shares = default_routing(capacity)[1]
         used = demand @ shares / np.where(capacity > 0, capacity, np.inf)
         place = np.argsort(np.argsort(-used, kind="stable"))
         first = np.where(shares.toarray() > 0, place, len(place)).min(axis=1)  # a flow's busiest
@@ -39,21 +38,17 @@ def top_k_critical(context: Context) -> Policy:
 @works_in("CriticalFlow-v0")
 def price_gain(context: Context) -> Policy:
     """The flows that gain most by moving to their cheapest path, at link prices from the LP."""
-    default = DefaultRouting(context.scenario, context.options["default_routing"])
-    paths, budget = (
-        context.scenario.paths,
-        flow_budget(context.scenario, context.options["max_flows"]),
-    )
+    (default_routing, budget), paths = _rules(context), context.scenario.paths
 
     def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
         capacity = observation["capacity"].astype(float)
-        now, room = default.under(capacity), np.where(capacity > 0, capacity, np.inf)
-        demand = observation["demand"].astype(float) * now.live.any(axis=1)
-        shares = now.shares(len(capacity))
+        live, room = paths.bottleneck(capacity) > 0, np.where(capacity > 0, capacity, np.inf)
+        demand = observation["demand"].astype(float) * live.any(axis=1)
+        splits, shares = default_routing(capacity)
 
         def ranking(price: np.ndarray) -> np.ndarray:
             paid = np.asarray(shares @ price)
-            cheapest = np.where(now.live, paths.total(price), paid[:, None]).min(axis=1)
+            cheapest = np.where(live, paths.total(price), paid[:, None]).min(axis=1)
             return _in_order(demand, demand * (paid - cheapest).clip(min=0))
 
         # One solve prices only its own bottlenecks, and a choice that relieves them makes others.
@@ -62,16 +57,26 @@ def price_gain(context: Context) -> Policy:
         price = np.exp(_SHARPNESS * used / (used.max() or 1.0)) / room
         price /= price @ capacity or 1.0
         for _ in range(_TRIALS):
-            chosen = highest(ranking(price), budget) & (demand > 0)
+            chosen = np.argsort(np.argsort(-ranking(price))) < budget
             rest = (demand * ~chosen) @ shares
-            problem = Rerouting(
-                np.flatnonzero(chosen), demand, now.live, now.splits, capacity, rest
-            )
-            more = least_change(paths, problem)[1]
+            more = oracles.reroute(
+                context.scenario,
+                demand * chosen,
+                capacity=capacity,
+                previous=splits,
+                background=rest,
+            )[1]
             price += more / (more @ capacity or 1.0)
         return ranking(price)
 
     return policy
+
+
+def _rules(context: Context) -> tuple[Any, int]:
+    """The environment's `default_routing`, and how many flows may be critical."""
+    env: Any = context.make_env().unwrapped
+    most, pairs = context.options["max_flows"], len(context.scenario.pairs)
+    return env.default_routing, pairs if most is None else min(most, pairs)
 
 
 def _in_order(*keys: np.ndarray) -> np.ndarray:

@@ -2,22 +2,20 @@
 
 import numpy as np
 
-from te_gym import Context
-from te_gym._arrays import Ints
-from te_gym._seeding import stream
-from te_gym.benchmark.methods import Method, Policy
-from te_gym.simulation.flow_groups import build_groups
+from te_gym import Context, simulation
+from te_gym.envs import find_environment
+from te_gym.methods import Method, Policy, random_stream
 
 
 def by_hash(method: Method, context: Context) -> Policy:
-    """In Endpoint, `method`'s splits as tunnels. A flow's hash ignores its size and its class."""
+    """`method`'s splits, as tunnels where flows are indivisible. A hash ignores size and class."""
     split = method(context)
-    if context.environment != "Endpoint-v0":
+    if not find_environment(context.environment).indivisible:
         return split
-    pair = build_groups(context.scenario).pair
-    hashes = stream("hash", context.seed).rand(len(pair), 1)
+    pair = simulation.flow_pairs(context.scenario)
+    hashes = random_stream("hash", context.seed).rand(len(pair), 1)
 
-    def policy(observation: dict[str, np.ndarray]) -> Ints:
+    def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
         passed = (np.cumsum(split(observation), axis=1)[pair] <= hashes).sum(axis=1)
         return np.asarray((passed + 1) % (context.scenario.paths.mask.shape[1] + 1))
 

@@ -1,15 +1,11 @@
 """MegaTE (SIGCOMM 2024): a program between sites, and then FastSSP for the flows of each pair."""
 
-from functools import partial
+from collections.abc import Callable
 
-from te_gym import Context, Scenario
-from te_gym._arrays import Floats, read_only
-from te_gym.benchmark.methods import Policy, works_in
-from te_gym.oracles.bottlenecks import best_vertex
-from te_gym.oracles.on_paths import ascend
-from te_gym.simulation import tiles
-from te_gym.simulation.objective import Model
-from te_gym.simulation.two_stage import FirstStage, two_stage_policy
+import numpy as np
+
+from te_gym import Context, Scenario, oracles, simulation
+from te_gym.methods import Policy, works_in
 
 _EPSILON = 1e-3  # what the longest tunnel's flow is worth less
 _GAP = 0.002
@@ -18,27 +14,28 @@ _GAP = 0.002
 @works_in("Endpoint-v0")
 def megate(context: Context) -> Policy:
     """Class by class, the linear program between sites, and then FastSSP."""
-    return two_stage_policy(context.scenario, max_site_flow(context.scenario))
+    # A vertex splits few pairs, and so packs well.
+    return _in_two_stages(context.scenario, max_site_flow(context.scenario).vertex)
 
 
 @works_in("Endpoint-v0")
 def megate_ascent(context: Context) -> Policy:
     """`megate` with the first-order oracle, to a proven 0.2%, as its first stage."""
-    parts = tiles.cut(context.scenario.paths, _preferring_short(context.scenario))
-
-    def first(demand: Floats, capacity: Floats) -> Floats:
-        return ascend(parts, demand, capacity, _GAP)[0].splits
-
-    return two_stage_policy(context.scenario, first)
+    solver = max_site_flow(context.scenario)
+    return _in_two_stages(
+        context.scenario, lambda demand, capacity: solver.ascend(demand, capacity, _GAP)[0].splits
+    )
 
 
-def max_site_flow(scenario: Scenario) -> FirstStage:
-    """Equation 2. Its answer is a vertex, which splits few pairs and so packs well."""
-    return partial(best_vertex, scenario.paths, _preferring_short(scenario).worth)
+def max_site_flow(scenario: Scenario) -> oracles.PathSolver:
+    """Equation 2: the most flow, with a slight preference for short tunnels."""
+    length = scenario.paths.total(scenario.network.weight)
+    return oracles.PathSolver(scenario, worth=1 - _EPSILON * length / length.max())
 
 
-def _preferring_short(scenario: Scenario) -> Model:
-    paths = scenario.paths
-    length = paths.total(scenario.network.weight)
-    worth = paths.mask * (1 - _EPSILON * length / length.max())
-    return Model(paths._trie, paths.mask, read_only(worth), False)
+def _in_two_stages(
+    scenario: Scenario, first: Callable[[np.ndarray, np.ndarray], np.ndarray]
+) -> Policy:
+    return lambda seen: simulation.two_stage(
+        scenario, *simulation.exact_volumes(seen, scenario.unit), first
+    )

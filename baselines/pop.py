@@ -4,12 +4,8 @@ import heapq
 
 import numpy as np
 
-from te_gym import Context
-from te_gym._arrays import Floats, Ints
-from te_gym._threads import in_order
-from te_gym.benchmark.methods import Policy, works_in
-from te_gym.oracles.path_program import solve_part
-from te_gym.simulation.objective import build_model
+from te_gym import Context, oracles
+from te_gym.methods import Policy, parallel_map, works_in
 
 PARTS = 16
 _MORE_PARTS, _MANY_PAIRS = 128, 100_000  # as Teal's paper runs it on Kdl and ASN
@@ -19,30 +15,30 @@ SPLITTING = 0.75  # halvings for each demand: the authors' setting for skewed tr
 @works_in("Allocation-v0")
 def pop(context: Context) -> Policy:
     """Many linear programs, each on a random share of the demands and of the capacity."""
-    paths, random = context.scenario.paths, np.random.default_rng(context.seed)
-    model = build_model(context.scenario, context.options["objective"], context.options["penalty"])
-    parts = PARTS if len(paths.mask) < _MANY_PAIRS else _MORE_PARTS
+    scenario, random = context.scenario, np.random.default_rng(context.seed)
+    solver = oracles.PathSolver(scenario, context.options["objective"], context.options["penalty"])
+    parts = PARTS if len(scenario.pairs) < _MANY_PAIRS else _MORE_PARTS
 
-    def policy(observation: dict[str, np.ndarray]) -> Floats:
+    def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
         demand, capacity = (observation[key].astype(float) for key in ("demand", "capacity"))
         owner, share = halved(demand, SPLITTING)
         part = dealt(owner, parts, random)
 
-        def solve(own: int) -> tuple[Ints, Floats]:
+        def solve(own: int) -> tuple[np.ndarray, np.ndarray]:
             held = np.bincount(owner[part == own], share[part == own], len(demand))
             rows = np.flatnonzero(held)
-            found = solve_part(paths, model, rows, (demand * held)[rows], capacity / parts)
+            found = solver.on_pairs(rows, (demand * held)[rows], capacity / parts)
             return rows, found * held[rows, None]
 
-        splits = np.zeros(paths.mask.shape)
-        for rows, found in in_order(solve, range(parts)):
+        splits = np.zeros(scenario.paths.mask.shape)
+        for rows, found in parallel_map(solve, range(parts)):
             splits[rows] += found
         return splits
 
     return policy
 
 
-def halved(demand: Floats, splitting: float) -> tuple[Ints, Floats]:
+def halved(demand: np.ndarray, splitting: float) -> tuple[np.ndarray, np.ndarray]:
     """Client splitting: the largest piece is halved, again and again. Each one's pair and share."""
     pieces = [(-size, pair) for pair, size in enumerate(demand.tolist()) if size]
     heapq.heapify(pieces)
@@ -55,7 +51,7 @@ def halved(demand: Floats, splitting: float) -> tuple[Ints, Floats]:
     return owner, -np.array([size for size, _ in pieces]) / demand[owner]
 
 
-def dealt(owner: Ints, parts: int, random: np.random.Generator) -> Ints:
+def dealt(owner: np.ndarray, parts: int, random: np.random.Generator) -> np.ndarray:
     """A pair's pieces, which lie together, go along fresh random orders of the parts."""
     place = (np.arange(len(owner)) - np.searchsorted(owner, owner)) % parts
     deal = np.cumsum(place == 0) - 1

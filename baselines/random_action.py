@@ -1,14 +1,17 @@
 import numpy as np
+from gymnasium import spaces
 
 from te_gym import Context
-from te_gym.benchmark.methods import Policy
+from te_gym.methods import Policy
 
 
 def random_action(context: Context) -> Policy:
     """A uniform draw from the action space."""
-    random, shape = np.random.default_rng(context.seed), context.scenario.paths.mask.shape
-    if context.environment == "CriticalFlow-v0":
-        return lambda _observation: random.uniform(-1.0, 1.0, shape[0])
-    if context.environment == "Endpoint-v0":
-        return lambda observation: random.integers(shape[1] + 1, size=len(observation["volume"]))
-    return lambda _observation: random.random(shape)
+    random, space = np.random.default_rng(context.seed), context.make_env(split="all").action_space
+    if isinstance(space, spaces.Box) and space.is_bounded():
+        low, high = space.low.astype(float), space.high.astype(float)
+        return lambda _observation: low + (high - low) * random.random(low.shape)
+    if isinstance(space, spaces.MultiDiscrete):
+        return lambda _observation: space.start + random.integers(space.nvec)
+    space.seed(context.seed)
+    return lambda _observation: space.sample()

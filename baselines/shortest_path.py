@@ -1,7 +1,7 @@
 import numpy as np
 
 from te_gym import Context
-from te_gym.benchmark.methods import Policy, works_in
+from te_gym.methods import Policy, works_in
 
 from .hashing import by_hash
 

@@ -1,8 +1,7 @@
 import numpy as np
 
 from te_gym import Context
-from te_gym._arrays import Floats
-from te_gym.benchmark.methods import Policy, works_in
+from te_gym.methods import Policy, works_in
 
 from .hashing import by_hash
 from .megate import max_site_flow
@@ -16,10 +15,10 @@ def site_hash(context: Context) -> Policy:
 
 
 def _site_splits(context: Context) -> Policy:
-    solve, shortest = max_site_flow(context.scenario), shortest_splits(context)
+    solve, shortest = max_site_flow(context.scenario).vertex, shortest_splits(context)
 
-    def policy(observation: dict[str, np.ndarray]) -> Floats:
-        splits = solve(*(observation[key].astype(float) for key in ("demand", "capacity")))
+    def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
+        splits = solve(observation["demand"], observation["capacity"])
         sent = splits.sum(axis=1, keepdims=True)
         return np.asarray(np.where(sent > 1e-9, splits / sent.clip(1e-9), shortest(observation)))
 

@@ -6,13 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import block_array, csc_array, csr_array, eye_array
 
-from te_gym import Context, Network
-from te_gym._arrays import Bools, Floats
-from te_gym._seeding import stream
-from te_gym.benchmark.methods import Policy, works_in
+from te_gym import Context, Network, oracles
 from te_gym.errors import InputError
-from te_gym.network.failures import fibres
-from te_gym.oracles import highs
+from te_gym.methods import Policy, random_stream, works_in
 
 AVAILABILITY = 0.99
 _SHAPE, _SCALE = 0.8, 1e-3  # of the Weibull law of a link's chance of failure
@@ -56,11 +52,11 @@ def teavar(context: Context) -> Policy:
         np.where(paths.mask.ravel(), np.inf, 0), np.full(len(cost) - paths.mask.size, np.inf)
     ]
 
-    def policy(observation: dict[str, np.ndarray]) -> Floats:
+    def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
         demand, capacity = (observation[key].astype(float) for key in ("demand", "capacity"))
         limits = np.r_[capacity, -demand[cases[:, 0]], np.zeros(len(up))]
-        program = highs.Program(matrix, cost, upper, np.full(len(limits), -np.inf), limits)
-        reserved = highs.solve(program)[0][: paths.mask.size].reshape(pairs, slots).clip(min=0)
+        found = oracles.linear_program(cost, matrix, limits, upper)
+        reserved = found[: paths.mask.size].reshape(pairs, slots).clip(min=0)
         admitted = np.minimum(demand, sure_of((survives * reserved).sum(-1), chance))
         whole = demand * reserved.sum(axis=1)
         return np.asarray(reserved * (admitted / np.where(whole > 0, whole, 1))[:, None])
@@ -68,17 +64,18 @@ def teavar(context: Context) -> Policy:
     return policy
 
 
-def sure_of(carried: Floats, chance: Floats) -> Floats:
+def sure_of(carried: np.ndarray, chance: np.ndarray) -> np.ndarray:
     """For each column of (failures, D) `carried`, the most that it reaches often enough."""
     order = np.argsort(-carried, axis=0, kind="stable")
     reached = (np.cumsum(chance[order], axis=0) >= AVAILABILITY).argmax(axis=0)
     return np.take_along_axis(np.take_along_axis(carried, order, 0), reached[None], 0).ravel()
 
 
-def likely_failures(network: Network, seed: int, most: int) -> tuple[Bools, Floats]:
+def likely_failures(network: Network, seed: int, most: int) -> tuple[np.ndarray, np.ndarray]:
     """Which links are up in each, and its chance. The rest hold under half of the allowed risk."""
-    fibre = fibres(network)
-    fails = _SCALE * stream("teavar", seed % 2**32).weibull(_SHAPE, fibre.max() + 1)
+    ends = np.sort([network.src, network.dst], axis=0)
+    fibre = np.unique(ends[0] * network.num_nodes + ends[1], return_inverse=True)[1]  # two-way
+    fails = _SCALE * random_stream("teavar", seed % 2**32).weibull(_SHAPE, fibre.max() + 1)
     odds, cutoff = fails / (1 - fails), 1.0
 
     def above(failed: tuple[int, ...], chance: float) -> Iterator[tuple[tuple[int, ...], float]]:

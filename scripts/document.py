@@ -4,7 +4,7 @@ import inspect
 import re
 from pathlib import Path
 
-from te_gym.benchmark.registration import ENVIRONMENTS
+from te_gym.tasks.registration import ENVIRONMENTS
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 

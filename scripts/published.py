@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import te_gym
-from te_gym.agents.learner import TRAINED_ON, Agent
-from te_gym.benchmark.commands import stem
-from te_gym.benchmark.methods import installed_method
+from te_gym.agents.training.agent import TRAINED_ON, Agent
 from te_gym.benchmark.sweeps.jobs import Job
 from te_gym.benchmark.sweeps.suite import Suite
+from te_gym.methods.registry import installed_method
+from te_gym.results.commands import stem
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS, STUDIES = ROOT / "results", ROOT / "studies"

@@ -9,10 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 from pathlib import Path
 
-from te_gym.agents import storage
-from te_gym.benchmark.methods import installed_method
-from te_gym.benchmark.runs import CURVE, WEIGHTS
+from te_gym.agents.training import storage
 from te_gym.benchmark.sweeps.suite import Suite
+from te_gym.methods.registry import installed_method
+from te_gym.methods.runs import CURVE, WEIGHTS
 
 from plots import score_against_time, sorted_ratios
 from published import ROOT, SETTINGS, SUITES, file_of, jobs, runs_on

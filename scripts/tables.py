@@ -8,10 +8,10 @@ from statistics import fmean
 
 import te_gym
 from te_gym import Result
-from te_gym.agents.learner import Agent
-from te_gym.benchmark.methods import installed_method
-from te_gym.benchmark.runs import CURVE
+from te_gym.agents.training.agent import Agent
 from te_gym.benchmark.sweeps.suite import Suite
+from te_gym.methods.registry import installed_method
+from te_gym.methods.runs import CURVE
 
 from papers import papers
 from published import (

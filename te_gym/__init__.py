@@ -1,7 +1,8 @@
 """TE Gym: reinforcement-learning environments for wide-area traffic engineering.
 
 Importing it registers the environments and tasks with Gymnasium and PettingZoo. What is public is
-listed in `__all__`, here and in `envs`, `errors`, `oracles`, `simulation`, `traffic` and `agents`.
+listed in `__all__`, here and in `envs`, `errors`, `methods`, `oracles`, `simulation`, `traffic`,
+`agents` and `agents.nn`.
 """
 
 from pkgutil import extend_path
@@ -10,20 +11,20 @@ from pkgutil import extend_path
 # `agents`, `baselines` and `envs_configs`.
 __path__ = extend_path(__path__, __name__)
 
-from te_gym import envs, errors, oracles, simulation, traffic
+from te_gym import envs, errors, methods, oracles, simulation, traffic
 from te_gym._version import __version__
-from te_gym.benchmark.evaluation import evaluate
-from te_gym.benchmark.export import export_routing
-from te_gym.benchmark.methods import Context
-from te_gym.benchmark.registration import parallel_env, register_all
-from te_gym.benchmark.result import Result
-from te_gym.benchmark.targets import Targets, range_targets
-from te_gym.benchmark.tasks import Task, load_task, task_names
 from te_gym.formats.matrices import read_traffic
 from te_gym.formats.networks import read_network
 from te_gym.formats.tunnels import read_paths
+from te_gym.methods.context import Context
+from te_gym.methods.export import export_routing
+from te_gym.methods.targets import Targets, range_targets
 from te_gym.network import Failures, Network, PathSet
+from te_gym.results.evaluation import evaluate
+from te_gym.results.result import Result
 from te_gym.scenarios import Scenario, load_network, load_scenario
+from te_gym.tasks.registration import parallel_env, register_all
+from te_gym.tasks.task import Task, load_task, task_names
 
 __all__ = [
     "Context",
@@ -42,6 +43,7 @@ __all__ = [
     "load_network",
     "load_scenario",
     "load_task",
+    "methods",
     "oracles",
     "parallel_env",
     "range_targets",

@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 
 
-def stream(purpose: str, *keys: int) -> np.random.RandomState:
+def random_stream(purpose: str, *keys: int) -> np.random.RandomState:
     """An independent stream for `purpose` and `keys`, such as a seed and a step.
 
     NumPy may change the distributions of `Generator`, but has frozen those of `RandomState`, and a

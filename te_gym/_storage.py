@@ -39,16 +39,16 @@ def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> Non
     folder = path.parent
     if not folder.is_dir():
         folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f".{os.urandom(12).hex()}.tmp"
+    partial = folder / f".{os.urandom(12).hex()}.tmp"
     try:
-        with draft.open("wb") as file:
+        with partial.open("wb") as file:
             file.write(content)
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        os.replace(draft, path)  # noqa: PTH105 (Path.replace parses the target again)
+        os.replace(partial, path)  # noqa: PTH105 (Path.replace parses the target again)
     except BaseException as error:
-        draft.unlink(missing_ok=True)
+        partial.unlink(missing_ok=True)
         if isinstance(error, OSError):
             error.filename = str(path)
         raise

@@ -35,7 +35,7 @@ def in_parallel(job: Callable[[int, int], None], count: int, least: int) -> None
         other.result()
 
 
-def in_order(job: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+def parallel_map(job: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """`map`, on all cores. If its caller stops early, the items still waiting are dropped."""
     pool = ThreadPoolExecutor(THREADS, "te-gym")
     try:

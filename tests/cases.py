@@ -11,6 +11,20 @@ import te_gym
 from published import LARGE
 
 ROOT = Path(__file__).parent.parent
+PUBLIC = [
+    f"te_gym{suffix}"
+    for suffix in (
+        "",
+        ".agents",
+        ".agents.nn",
+        ".envs",
+        ".errors",
+        ".methods",
+        ".oracles",
+        ".simulation",
+        ".traffic",
+    )
+]
 OBJECTIVES = ["flow", "latency", "mlu"]
 SEEDS = range(12)
 

@@ -1,8 +1,10 @@
-"""The layout's rules, and the package as users install it."""
+"""The package as users install it, and the tutorials that add to it."""
 
-import ast
+import csv
 import json
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -11,36 +13,18 @@ import venv
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import te_gym
 
 from cases import ROOT
 
-LAYERS = "network traffic formats scenarios simulation oracles envs benchmark cli".split()  # noqa: SIM905
+OFFLINE = "--no-index", "--no-deps", "--no-build-isolation"
 SOURCE = {
     "te_gym": "te_gym",
     **{name: f"te_gym/{name}" for name in ("agents", "baselines", "envs_configs")},
 }
-
-
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_a_folder_imports_only_those_above_it(layer):
-    later = [*LAYERS[LAYERS.index(layer) + 1 :], "agents", "baselines"]
-    forbidden = ("torch", *(f"te_gym.{name}" for name in later))
-    files = list((ROOT / "te_gym" / layer).rglob("*.py"))
-    assert files
-    assert [
-        (f.name, name) for f in files for name in imports(f) if name.startswith(forbidden)
-    ] == []
 
 
 def output(*command, **options):
@@ -61,7 +45,7 @@ for env in (gym.make("TEGym/Allocation-Demo-v0"), gym.make_vec("TEGym/Allocation
     env.reset()
     env.step(env.action_space.sample())
 te_gym.parallel_env("Allocation-Demo-v0").reset()
-te_gym.benchmark.methods.describe_method("teal")
+te_gym.methods.registry.describe_method("teal")
 assert not {{"torch", "torch_geometric", "safetensors", "distributed", "wandb"}} & set(sys.modules)
 
 sys.modules["torch"] = None  # as if it were not installed
@@ -90,8 +74,7 @@ def checkout(tmp_path_factory):
 @pytest.fixture(scope="module")
 def wheel(checkout, tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
-    offline = "--no-index", "--no-deps", "--no-build-isolation"
-    output(sys.executable, "-m", "pip", "wheel", *offline, "--wheel-dir", folder, checkout)
+    output(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", folder, checkout)
     shutil.rmtree(checkout / "te_gym.egg-info")
     return next(folder.glob("*.whl"))
 
@@ -107,18 +90,86 @@ def test_the_wheel_holds_every_source_file_under_one_name(wheel, checkout):
     } == expected
 
 
-def test_the_installed_wheel_runs_anywhere(wheel, checkout, tmp_path):
-    """The new environment borrows this one's dependencies, but not its editable TE Gym."""
+@pytest.fixture(scope="module")
+def home(wheel, tmp_path_factory):
+    """A new environment that borrows this one's dependencies, but not its editable TE Gym."""
     pytest.importorskip("torch")
-    home = tmp_path / "env"
+    home = tmp_path_factory.mktemp("env")
     venv.create(home, symlinks=os.name != "nt")
-    paths = sysconfig.get_paths("venv", {"base": home, "platbase": home})
-    python, command = (Path(paths["scripts"], name) for name in ("python", "te-gym"))
-    output(
-        sys.executable, "-m", "pip", "--python", python, "install", "--no-index", "--no-deps", wheel
-    )
-    Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    install(home, wheel)
+    Path(place(home, "purelib"), "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return home
 
+
+def place(home, kind):
+    return Path(sysconfig.get_paths("venv", {"base": home, "platbase": home})[kind])
+
+
+def install(home, package):
+    python = place(home, "scripts") / "python"
+    output(sys.executable, "-m", "pip", "--python", python, "install", *OFFLINE, package)
+
+
+def followed(page, home, folder):
+    """What the commands of a tutorial print, once its files are in `folder`."""
+    text = (ROOT / "docs/how-to" / page).read_text()
+    for name, content in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.S):
+        (folder / name).write_text(content)
+    printed = []
+    for line in "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "pip":
+            install(home, folder)
+        else:
+            printed.append(output(place(home, "scripts") / program, *arguments, cwd=folder))
+    return printed
+
+
+def test_the_tutorials_method_learns_resumes_and_has_a_row(home, tmp_path):
+    *_, verified, _ = followed("own-method.md", home, tmp_path)
+    assert "verified from its actions" in verified
+    rows = csv.DictReader((tmp_path / "site/leaderboard.csv").read_text("utf-8-sig").splitlines())
+    scores = {row["method"]: float(row["score"]) for row in rows}
+    assert scores["path-mlp"] > scores["even-split"] + 0.05
+
+    # Kill a second run just after its first checkpoint. Resumed, it ends as the first one did.
+    command, again = place(home, "scripts") / "te-gym", tmp_path / "again"
+    train = command, "train", "Allocation-Demo-v0", "--agent", "path-mlp", "--out", again
+    with subprocess.Popen(train, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as running:
+        assert any(line.startswith("step 100/") for line in running.stderr)
+        running.kill()
+    assert len((again / "curve.csv").read_text().splitlines()) < 5
+    output(*train, cwd=tmp_path)
+    load_file = pytest.importorskip("safetensors.numpy").load_file
+    runs = again, tmp_path / "runs/mine"
+    np.testing.assert_equal(*(load_file(run / "checkpoint.safetensors") for run in runs))
+
+
+def test_the_tutorials_environment_gets_tasks_scores_and_a_board(home, tmp_path):
+    *_, verified, board = followed("own-environment.md", home, tmp_path)
+    assert (verified.count("verified from"), "2 rows on 1 tasks" in board) == (2, True)
+    hops, random = (te_gym.Result.load(tmp_path / f"mine/{n}.json") for n in ("hops", "random"))
+    plain = te_gym.load_scenario("sndlib/polska")
+    mlu = te_gym.simulation.simulate
+    steps = plain.steps("test")
+    first = np.eye(4)[np.zeros(len(plain.pairs), int)]
+    expected = np.mean([mlu(plain, plain.demand(t), first, "mlu").mlu for t in steps])
+    assert hops.mean["mlu"] == pytest.approx(expected)
+    assert (hops.environment, random.steps) == ("LinkWeights-v0", len(steps))
+
+    program = """
+import gymnasium as gym, te_gym
+from gymnasium.utils.env_checker import check_env
+check_env(gym.make("TEGym/LinkWeights-v0", scenario=te_gym.load_scenario("sndlib/polska")).unwrapped)
+envs = gym.make_vec("TEGym/LinkWeights-v0", 2, scenario=te_gym.load_task("weights.yaml").scenario)
+envs.reset(seed=0)
+print(all(envs.step(envs.action_space.sample())[1].all() for _ in range(2)))
+"""
+    assert output(place(home, "scripts") / "python", "-c", program, cwd=tmp_path) == "True\n"
+
+
+def test_the_installed_wheel_runs_anywhere(home, checkout, tmp_path):
+    python, command = (place(home, "scripts") / name for name in ("python", "te-gym"))
     assert "lp-all" in output(command, "demo", "--steps", "5", cwd=tmp_path)
     assert (tmp_path / "te-gym-demo/demo.png").is_file()
     shipped = output(

@@ -3,21 +3,22 @@
 import inspect
 from importlib import import_module
 
+import pytest
 import typer.main
 
-from te_gym.benchmark.methods import method_names
-from te_gym.benchmark.registration import ENVIRONMENTS
 from te_gym.cli import app
+from te_gym.envs.registry import BUILT_IN
+from te_gym.methods.registry import method_names
 
-from cases import ROOT
+from cases import PUBLIC, ROOT
 
-MODULES = ["", ".agents", ".envs", ".errors", ".oracles", ".simulation", ".traffic"]
 MADE_FOR_YOU = {
     "LinkSolution",
     "Outcome",
     "PathSet",
     "Result",
     "Solution",
+    "State",
     "Targets",
     "Task",
     "Traffic",
@@ -30,6 +31,7 @@ def call(name, function):
     bare = [
         p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"
     ]
+    bare = [p.replace(default=...) if callable(p.default) else p for p in bare]
     return f"{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}"
 
 
@@ -39,7 +41,9 @@ def members(name, kind):
         yield call(name, kind.__init__)
     found = {key for base in ours for key in [*vars(base), *inspect.get_annotations(base)]}
     for key in sorted(key for key in found if not key.startswith(("_", "model_"))):
-        member = getattr(kind, key, None)
+        member = (
+            None if key in getattr(kind, "__dataclass_fields__", ()) else getattr(kind, key, None)
+        )
         yield (
             call(f"{name}.{key}", member)
             if inspect.isroutine(member) and callable(member)
@@ -54,20 +58,21 @@ def commands(name, command):
 
 
 def surface():
-    for module in (import_module(f"te_gym{suffix}") for suffix in MODULES):
+    for module in map(import_module, PUBLIC):
         for key in module.__all__:
             name, value = f"{module.__name__}.{key}", getattr(module, key)
             yield call(name, value) if inspect.isfunction(value) else name
-            if inspect.isclass(value):
+            if inspect.isclass(value) and value.__module__.startswith("te_gym"):
                 yield from members(name, value)
     yield from commands("te-gym", typer.main.get_command(app))
     yield from (f"method {name}" for name in method_names())
-    for name, forms in ENVIRONMENTS.items():
-        env = forms["single"]("sndlib/polska")
+    for name, record in BUILT_IN.items():
+        env = record.single("sndlib/polska")
         observation, info = env.reset()
         yield from (f"{name} observation {key}" for key in observation)
         yield from (f"{name} info {key}" for key in info | env.step(env.action_space.sample())[-1])
 
 
 def test_the_public_surface_is_the_listed_one():
+    pytest.importorskip("torch")
     assert list(surface()) == (ROOT / "tests/public_surface.txt").read_text().splitlines()

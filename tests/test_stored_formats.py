@@ -7,10 +7,10 @@ import pytest
 
 import te_gym
 from te_gym.benchmark.leaderboard.board import board_of
-from te_gym.benchmark.runs import train
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.benchmark.sweeps.sweep import pending
-from te_gym.benchmark.verification import verify
+from te_gym.methods.runs import train
+from te_gym.results.verification import verify
 
 from cases import ROOT
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from ..learner import Agent
+from te_gym.agents import Agent
+
 from ..range_routing.settings import WindowSettings
 
 
@@ -18,10 +19,8 @@ dote = Agent(
     name="dote",
     summary="An MLP from the last matrices to splits, trained on the MLU of the next.",
     environments=("RangeRouting-v0",),
-    package=__name__,
-    course=f"{__name__}.train",
+    trainer=f"{__name__}.train:DOTETrainer",
     settings=Settings,
-    defaults={},
 )
 
 figret = replace(

@@ -1,17 +1,12 @@
 """DOTE's network for MLU."""
 
-from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
 
 import torch
 from torch import Tensor, nn
 
 from te_gym import Scenario
 from te_gym.errors import InputError
-from te_gym.oracles.proof import typical_demand
-
-from . import Settings
 
 
 class DOTE(nn.Module):
@@ -27,7 +22,7 @@ class DOTE(nn.Module):
         self.layers.extend([nn.Linear(width, mask.size), nn.Sigmoid()])
         self.register_buffer("mask", torch.tensor(mask), persistent=False)
         # The authors feed Gbit/s. Here the largest typical demand is 1, whatever the unit.
-        largest = float(typical_demand(scenario).max()) / scenario.unit
+        largest = float(scenario.typical_demand().max()) / scenario.unit
         self.register_buffer("scale", torch.tensor(largest or 1.0))
 
     def forward(self, history: Tensor, _capacity: Tensor) -> Tensor:
@@ -36,7 +31,3 @@ class DOTE(nn.Module):
         weights: Tensor = self.layers(history.flatten(1) / self.scale).view(-1, *self.mask.shape)
         weights = (weights + 1e-16) * self.mask
         return weights / weights.sum(-1, keepdim=True).clamp(min=1e-16)
-
-
-def build(scenario: Scenario, options: Mapping[str, Any], settings: Settings) -> DOTE:
-    return DOTE(scenario, options["history"], settings.width)

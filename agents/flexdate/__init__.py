@@ -2,17 +2,16 @@
 
 from dataclasses import replace
 
-from ..learner import Agent
+from te_gym.agents import Agent
+
 from .settings import Settings
 
 flexdate = Agent(
     name="flexdate",
     summary="An attention encoder, K-net and a CF-net shared by all flows; policy gradient.",
     environments=("CriticalFlow-v0",),
-    package=__name__,
-    course=f"{__name__}.train",
+    trainer=f"{__name__}.train:FlexDATETrainer",
     settings=Settings,
-    defaults={},
 )
 
 flexdate_paper = replace(

@@ -8,11 +8,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from te_gym import Scenario
-from te_gym.envs.critical_flow_rules import DefaultRouting
-from te_gym.envs.table import Observation
-
-from ..incidence import Incidence
+from te_gym.agents.nn import Incidence
+from te_gym.envs import CriticalFlowEnv
 
 
 class Inputs(NamedTuple):
@@ -28,12 +25,12 @@ class Inputs(NamedTuple):
 
 
 class Reader:
-    def __init__(self, scenario: Scenario, default: DefaultRouting, device: torch.device) -> None:
-        self._default, self._device = default, device
-        self._paths = Incidence(scenario.paths._trie, scenario.network.num_links, device)
+    def __init__(self, env: CriticalFlowEnv, device: torch.device) -> None:
+        self._env, self._device = env, device
+        self._paths = Incidence(env.scenario.paths, device)
         self._under = lru_cache(maxsize=32)(self._routing)
 
-    def __call__(self, observations: Sequence[Observation]) -> Inputs:
+    def __call__(self, observations: Sequence[dict[str, np.ndarray]]) -> Inputs:
         seen = {key: np.array([one[key] for one in observations]) for key in observations[0]}
         total = seen["demand"].sum(axis=1, keepdims=True)
         for key in ("demand", "previous_demand"):
@@ -52,9 +49,10 @@ class Reader:
         )
 
     def _routing(self, up: bytes) -> tuple[Tensor, ...]:
-        default = self._default.under(np.frombuffer(up, bool))
-        parts = default.live, default.splits, default.shares(len(up)).toarray()
-        return tuple(map(self._tensor, parts))
+        capacity = np.frombuffer(up, bool)
+        splits, shares = self._env.default_routing(capacity)
+        live = self._env.scenario.paths.bottleneck(capacity) > 0
+        return tuple(map(self._tensor, (live, splits, shares.toarray())))
 
     def _tensor(self, values: np.ndarray) -> Tensor:
         return torch.from_numpy(values.astype(np.float32)).to(self._device)

@@ -1,14 +1,13 @@
 """FlexDATE's actor and critic (section IV-C)."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 
 from te_gym import Scenario
+from te_gym.agents.nn import AttentionEncoder
 
-from ..attention import Encoder
 from .inputs import Inputs
 from .settings import Settings
 from .shared_head import SharedHead
@@ -29,7 +28,7 @@ class FlexDATE(nn.Module):
         (pairs, slots), width = scenario.paths.mask.shape, settings.width
         self.nodes, shared = scenario.network.num_nodes, settings.head == "shared"
         self.embed = nn.Linear(self.nodes * (slots + 3), width)
-        self.encoder = Encoder(scenario.network, width, settings.heads, settings.layers)
+        self.encoder = AttentionEncoder(scenario.network, width, settings.heads, settings.layers)
 
         def decoder(outputs: int) -> nn.Module:
             hidden = nn.Linear(width if shared else self.nodes * width, 2 * width)
@@ -68,7 +67,3 @@ class FlexDATE(nn.Module):
         table = rows.new_zeros(batch, self.nodes, self.nodes, rows.shape[-1])
         table[:, self.pair_ends[0], self.pair_ends[1]] = rows
         return table.flatten(2)
-
-
-def build(scenario: Scenario, options: Mapping[str, Any], settings: Settings) -> FlexDATE:
-    return FlexDATE(scenario, settings.budget(len(scenario.pairs), options), settings)

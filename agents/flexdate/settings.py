@@ -5,10 +5,10 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..settings import RunSettings, require_even_heads
+from te_gym import agents
 
 
-class Settings(RunSettings):
+class Settings(agents.Settings):
     steps: int = Field(2000, ge=1, description="gradient steps")
     head: Literal["shared", "dense"] = Field("shared", description="the form of CF-net")
     width: int = Field(32, ge=1, le=1024, description="of a node's embedding")
@@ -38,7 +38,8 @@ class Settings(RunSettings):
 
     @model_validator(mode="after")
     def _heads_fit(self) -> Self:
-        require_even_heads(self.width, self.heads)
+        if self.width % self.heads:
+            raise ValueError(f"width {self.width} is not a multiple of {self.heads} heads")
         return self
 
     def own_options(self, pairs: int) -> dict[str, Any]:

@@ -32,13 +32,13 @@ class Round(nn.Module):
         peak = used.amax(1, keepdim=True).clamp(min=1e-30)
         scale = peak[..., :1]  # the default routing's MLU
         relative = used / peak
-        felt = [
+        features = [
             used / scale,
             relative,
             (8 * relative - 8).exp(),
             _magnitude(seen.capacity)[..., None],
         ]
-        links = links + self.link(torch.cat([links, *felt], -1))
+        links = links + self.link(torch.cat([links, *features], -1))
 
         bids = self.bid(links) + 3 * relative[..., [0, 1, 2, 2]] - 1e4 * (room == 0)[..., None]
         price = bids.softmax(1) * room[..., None] / scale
@@ -46,9 +46,9 @@ class Round(nn.Module):
         along = seen.paths.to_paths(price.transpose(0, 1)).permute(2, 0, 1, 3)
         cheapest = torch.where(seen.live[..., None] > 0, along, paid[:, :, None]).amin(2)
         stake = torch.cat([(paid - cheapest).relu(), paid], -1) * seen.demand[..., None]
-        heard = _magnitude(stake)
-        flows = flows + self.flow(torch.cat([heard, taken[..., None]], -1))
-        return links, flows, 4 * (heard[..., :_PRICES].mean(-1) + self.logit(flows)[..., 0])
+        stakes = _magnitude(stake)
+        flows = flows + self.flow(torch.cat([stakes, taken[..., None]], -1))
+        return links, flows, 4 * (stakes[..., :_PRICES].mean(-1) + self.logit(flows)[..., 0])
 
 
 class SharedHead(nn.Module):

@@ -1,18 +1,19 @@
 """FlexDATE's training (section IV-B, algorithm 1), and its trained model as a policy."""
 
-from typing import Any
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
-from te_gym import Context
-from te_gym._threads import in_parallel
-from te_gym.benchmark.methods import Policy, with_options
-from te_gym.envs.critical_flow_rules import CriticalFlowRules, DefaultRouting, State
+from te_gym.agents import Trainer, geometric
+from te_gym.envs import CriticalFlowEnv
+from te_gym.methods import Policy, parallel_map, with_options
 
-from ..devices import choose_device
-from ..training import cosine, descend, geometric, require_finite
 from .inputs import Reader
 from .model import FlexDATE, Outputs
 from .settings import Settings
@@ -20,77 +21,96 @@ from .settings import Settings
 _EPISODE = 96
 
 
-class Course:
+@dataclass
+class Actor:
+    env: CriticalFlowEnv
+    observation: dict[str, np.ndarray]
+    left: int  # steps
+
+
+class FlexDATETrainer(Trainer[Settings]):
     """Each actor walks episodes of its own. Their rerouting programs are solved on all cores."""
 
-    def __init__(self, model: FlexDATE, context: Context, settings: Settings) -> None:
-        self._model, self._settings = model, settings
-        scenario = context.scenario
-        options = {**context.options, **settings.own_options(len(scenario.pairs))}
-        self._rules = CriticalFlowRules(scenario, "train", **options, episode_length=_EPISODE)
-        self._held_out = CriticalFlowRules(scenario, "validation", **options, episode_length=None)
-        self._read = Reader(scenario, self._rules.default, choose_device(context.device))
-        self._actors: list[tuple[State, int]] = []  # each one's state, and the steps it has left
+    def build(self, options: Mapping[str, Any]) -> nn.Module:
+        scenario, settings = self.context.scenario, self.settings
+        return FlexDATE(scenario, settings.budget(len(scenario.pairs), options), settings)
 
-    def update(
-        self, optimiser: torch.optim.Optimizer, step: int, random: np.random.Generator
-    ) -> Tensor:
-        rules, settings = self._rules, self._settings
+    def policy(self) -> Policy:
+        model, read = self.model, self._read
+
+        @torch.no_grad()
+        def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
+            count, flows, _ = model(read([observation]))
+            return np.asarray(greedy(count.cpu().numpy(), flows.cpu().numpy())[0])
+
+        return with_options(policy, **self.settings.own_options(len(self.context.scenario.pairs)))
+
+    def prepare(self) -> None:
+        self._training, self._held_out = self._env("train"), self._env("validation")
+        self._actors: list[Actor] = []
+
+    def rate(self, step: int) -> float:
+        decay = self.settings.decay
+        return self.settings.learning_rate * decay ** (step // 500) if decay else super().rate(step)
+
+    def loss(self, step: int, random: np.random.Generator) -> tuple[Tensor, Tensor]:
+        settings = self.settings
         if not self._actors:  # of uneven lengths, so that they do not all start afresh together
             lengths = random.integers(1, _EPISODE + 1, settings.actors).tolist()
-            self._actors = [(self._start(random), length) for length in lengths]
-        states = [state for state, _ in self._actors]
-        outputs: Outputs = self._model(self._read([rules.observe(state) for state in states]))
+            self._actors = [self._start(random, length) for length in lengths]
+        outputs: Outputs = self.model(self._read([actor.observation for actor in self._actors]))
         count, flows = (logits.detach().cpu().numpy() for logits in outputs[:2])
-        require_finite(count.sum() + flows.sum(), step)
+        self.require_finite(count.sum() + flows.sum(), step)
 
         counts, chosen = sample(count, flows, settings.samples, random)
-        reward = self._rewards(states, chosen)
+        previews = parallel_map(
+            lambda i: self._actors[i].env.preview_choices(chosen[i]), range(len(chosen))
+        )
+        reward = self._reward(*np.stack(list(previews), axis=1), payback=settings.payback)
         bonus = geometric(settings.entropy_start, settings.entropy_end, step, settings.steps)
         numbers, members, rewards = map(outputs.flows.new_tensor, (counts, chosen, reward))
-        rate = settings.decay ** (step // 500) if settings.decay else cosine(step, settings.steps)
-        loss = actor_critic_loss(outputs, numbers.long(), members, rewards, bonus)
-        descend(self._model, optimiser, loss, settings.learning_rate * rate)
 
         # With several samples, an actor goes on as the policy would at test time.
         taken = chosen[:, 0] * 1.0 if settings.samples == 1 else greedy(count, flows)
-        for i, (state, left) in enumerate(self._actors):
-            if left > 1 and state.index < rules.episodes.last:
-                after = rules.play(state, taken[i], "action").left
-                self._actors[i] = rules.arrive(state.index + 1, after), left - 1
+        for i, actor in enumerate(self._actors):
+            if actor.left > 1:
+                actor.observation, actor.left = actor.env.step(taken[i])[0], actor.left - 1
             else:
-                self._actors[i] = self._start(random), _EPISODE
-        return rewards.mean()
+                self._actors[i] = self._start(random, _EPISODE)
+        return actor_critic_loss(outputs, numbers.long(), members, rewards, bonus), rewards.mean()
 
     def validate(self) -> tuple[None, float]:
         """The mean reward of one pass. The actors start afresh, as they would in a resumed run."""
-        rules, policy, left, rewards = self._held_out, _policy(self._model, self._read), None, []
-        for index in range(rules.episodes.last + 1):
-            state = rules.arrive(index, left)
-            step = rules.play(state, policy(rules.observe(state)), "action")
-            rewards.append(self._reward(step.info["score"], step.info["disturbance"]))
-            left = step.left
-        self._actors = []
+        env, policy, rewards, self._actors = self._held_out, self.policy(), [], []
+        observation, _ = env.reset(options={"index": 0})
+        for _ in env.steps:
+            observation, *_, info = env.step(policy(observation))
+            rewards.append(self._reward(info["score"], info["disturbance"], payback=1.0))
         return None, float(np.mean(rewards))
 
-    def _start(self, random: np.random.Generator) -> State:
-        return self._rules.arrive(int(random.integers(self._rules.episodes.last + 1)), None)
+    @cached_property
+    def _read(self) -> Reader:
+        return Reader(self._env("train"), self.device)
 
-    def _rewards(self, states: list[State], chosen: np.ndarray) -> np.ndarray:
-        figures = np.empty((len(states), 2, chosen.shape[1]))
+    def _env(self, split: str) -> CriticalFlowEnv:
+        own = self.settings.own_options(len(self.context.scenario.pairs))
+        env = self.context.make_env(split=split, episode_length=None, **own)
+        return cast("CriticalFlowEnv", env.unwrapped)
 
-        def job(start: int, stop: int) -> None:
-            for i in range(start, stop):
-                figures[i] = self._rules.try_choices(states[i], chosen[i])
+    def _start(self, random: np.random.Generator, length: int) -> Actor:
+        env = copy.copy(self._training)  # an episode of its own, over the same matrices and optima
+        index = int(random.integers(len(env.steps)))
+        return Actor(
+            env, env.reset(options={"index": index})[0], min(length, len(env.steps) - index)
+        )
 
-        in_parallel(job, len(states), 1)
-        return np.asarray(self._reward(figures[:, 0], figures[:, 1], self._settings.payback))
-
-    def _reward(self, score: Any, disturbance: Any, payback: float = 1.0) -> Any:
-        target = self._settings.disturbance_target
-        if target is None:
-            return self._rules.penalty.reward(score, disturbance / payback)
-        return score - disturbance * (disturbance > target)
+    def _reward(self, score: Any, disturbance: Any, *, payback: float) -> Any:
+        """Equation 4, or DATE's reward."""
+        rules, target = self.context.options, self.settings.disturbance_target
+        if target is not None:
+            return score - disturbance * (disturbance > target)
+        penalty = np.where(score < rules["target"], rules["penalty_below"], rules["penalty_above"])
+        return score - penalty * (disturbance / payback)
 
 
 def sample(
@@ -127,22 +147,6 @@ def actor_critic_loss(
     log_probability = count.gather(1, counts - 1) + (chosen * flows[:, None]).sum(-1)  # equation 5
     entropy = _entropy(outputs.number) + _entropy(outputs.flows)
     return critic_loss - (advantage * log_probability).mean() - bonus * entropy
-
-
-def as_policy(model: FlexDATE, context: Context, settings: Settings) -> Policy:
-    own = settings.own_options(len(context.scenario.pairs))
-    default = DefaultRouting(context.scenario, {**context.options, **own}["default_routing"])
-    read = Reader(context.scenario, default, choose_device(context.device))
-    return with_options(_policy(model, read), **own)
-
-
-def _policy(model: FlexDATE, read: Reader) -> Policy:
-    @torch.no_grad()
-    def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
-        count, flows, _ = model(read([observation]))
-        return np.asarray(greedy(count.cpu().numpy(), flows.cpu().numpy())[0])
-
-    return policy
 
 
 def _entropy(logits: Tensor) -> Tensor:

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from ..learner import Agent
+from te_gym.agents import Agent
+
 from .settings import Settings
 
 larri = Agent(
     name="larri",
     summary="A shared LSTM and attention layers, trained to imitate range routing.",
     environments=("RangeRouting-v0",),
-    package=__name__,
-    course=f"{__name__}.train",
+    trainer=f"{__name__}.train:LARRITrainer",
     settings=Settings,
     defaults={"patience": 5, "by_demand": 1.0},
 )

@@ -4,8 +4,8 @@ import torch
 from torch import Tensor, nn
 
 from te_gym import Scenario
+from te_gym.agents.nn import AttentionEncoder
 
-from ..attention import Encoder
 from .settings import Settings
 
 
@@ -19,7 +19,9 @@ class LARRI(nn.Module):
         self.nodes = nodes = network.num_nodes
         self.lstm = nn.LSTM(nodes, width, batch_first=True)
         self.dropout = nn.Dropout(settings.dropout)
-        self.encoder = Encoder(network, width, settings.heads, settings.layers, 2, self.dropout)
+        self.encoder = AttentionEncoder(
+            network, width, settings.heads, settings.layers, 2, self.dropout
+        )
         self.decoder = nn.Linear(width, nodes * mask.shape[1])
         # A slot means another path at each node, so the shared layers are told which node it is.
         self.identity = nn.Parameter(0.3 * torch.randn(nodes, width))
@@ -37,7 +39,3 @@ class LARRI(nn.Module):
         nodes = self.encoder(self.dropout(nodes) + self.identity, capacity > 0)
         logits: Tensor = self.decoder(nodes).view(batch, self.nodes, self.nodes, -1)
         return (logits[:, self.ends[0], self.ends[1]] + self.habit + self.missing).softmax(-1)
-
-
-def build(scenario: Scenario, _options: object, settings: Settings) -> LARRI:
-    return LARRI(scenario, settings)

@@ -5,7 +5,6 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from ..range_routing.settings import WindowSettings
-from ..settings import require_even_heads
 
 
 class Settings(WindowSettings):
@@ -27,5 +26,6 @@ class Settings(WindowSettings):
 
     @model_validator(mode="after")
     def _heads_fit(self) -> Self:
-        require_even_heads(self.width, self.heads)
+        if self.width % self.heads:
+            raise ValueError(f"width {self.width} is not a multiple of {self.heads} heads")
         return self

@@ -1,26 +1,29 @@
 """LARRI's supervised training (section V-A2), and the tuning that may follow it."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
-from te_gym import Context, range_targets
-from te_gym.oracles.rerouting import least_mlus
+from te_gym import oracles, range_targets
+from te_gym.agents import cosine
+from te_gym.agents.nn import ratio
 
-from ..batched import ratio
-from ..range_routing.course import WindowCourse, as_policy
+from ..range_routing.train import WindowTrainer
 from ..range_routing.windows import Batch
-from ..training import cosine
 from .model import LARRI
 from .settings import Settings
 
-__all__ = ["Course", "as_policy"]
 
+class LARRITrainer(WindowTrainer[Settings]):
+    def build(self, options: Mapping[str, Any]) -> nn.Module:
+        return LARRI(self.context.scenario, self.settings)
 
-class Course(WindowCourse[Settings]):
-    def __init__(self, model: LARRI, context: Context, settings: Settings) -> None:
-        super().__init__(model, context, settings)
-        self._paths, self._dropout = context.scenario.paths, model.dropout
+    def prepare(self) -> None:
+        super().prepare()
+        context, settings = self.context, self.settings
         limit = settings.imitation_steps
         self._imitation = settings.steps if limit is None else min(limit, settings.steps)
         wanted = ["train"] * (limit != 0) + ["validation"] * (limit is None)
@@ -32,15 +35,14 @@ class Course(WindowCourse[Settings]):
         phase = (step, done) if step <= done else (step - done, settings.steps - done)
         return settings.learning_rate * cosine(*phase)
 
-    def loss(self, batch: Batch, step: int, random: np.random.Generator) -> Tensor:
+    def batch_loss(self, batch: Batch, step: int, random: np.random.Generator) -> Tensor:
         if step <= self._imitation:
             squares = [p.square().sum() for n, p in self.model.named_parameters() if "weight" in n]
             return self._distance(batch, "train").mean() + self.settings.l2 * sum(squares)
-        self._dropout.eval()
+        self.model.dropout.eval()
         batch = perturbed(batch, self.settings, random)
-        least = least_mlus(
-            self._paths, *(np.concatenate(x) for x in (batch.future, batch.capacity))
-        )
+        states = (np.concatenate(part).astype(float) for part in (batch.future, batch.capacity))
+        least = np.array(list(map(self._least_mlu, *states)))
         ratios = ratio(self.mlu(self.forward(batch), batch).flatten(), self.simulator.tensor(least))
         return ratios.pow(self.settings.tail).mean() / self.settings.tail
 
@@ -50,6 +52,13 @@ class Course(WindowCourse[Settings]):
             return super().validate()
         loss = self.over_held_out(lambda batch: self._distance(batch, "validation"))
         return float(self.scores().mean()), -float(loss.mean())
+
+    def _least_mlu(self, demand: np.ndarray, capacity: np.ndarray) -> float:
+        scenario, up = self.context.scenario, capacity > 0
+        splits = oracles.reroute(scenario, demand, capacity=capacity)[0]
+        return float(
+            (scenario.paths.load(splits * demand[:, None])[up] / capacity[up]).max(initial=0)
+        )
 
     def _distance(self, batch: Batch, split: str) -> Tensor:
         weight = self.simulator.tensor(batch.future.mean(axis=1) ** self.settings.by_demand)

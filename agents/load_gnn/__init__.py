@@ -1,16 +1,15 @@
 """Our own model, which re-reads link utilisation at each layer. It is trained as Teal is."""
 
-from .. import allocation
-from ..allocation.settings import AT_SCALE, Settings
-from ..learner import Agent
+from te_gym.agents import Agent
+
+from ..teal.settings import AT_SCALE, ComaSettings
 
 load_gnn = Agent(
     name="load-gnn",
     summary="Re-reads link utilisation at each layer; trained by COMA*, then ADMM.",
     environments=("Allocation-v0",),
-    package=__name__,
-    course=f"{allocation.__name__}.train",
-    settings=Settings,
+    trainer=f"{__name__}.model:LoadGNNTrainer",
+    settings=ComaSettings,
     any_network=True,
     defaults={
         "width": 16,

@@ -2,23 +2,22 @@
 
 FlowGNN must infer congestion from demands and capacities. Here every layer simulates the current
 splits; links turn their utilisation into messages, much like prices; and each path moves its logit
-by what it hears from its links, set against what its pair's other paths hear. All inputs are ratios
+by its links' messages, set against those of its pair's other paths. All inputs are ratios
 and no weight belongs to a pair, link or slot, so one model serves any network, with any failures.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import softplus
 
-from te_gym import Scenario
+from te_gym.agents.nn import BatchedSimulator, mlp, ratio
 
-from ..allocation.coma import to_splits
-from ..allocation.settings import Settings
-from ..batched import BatchedSimulator, Part, ratio, summed
-from ..layers import mlp
+from ..teal.coma import to_splits
+from ..teal.parts import Part, summed
+from ..teal.train import TealTrainer
 
 _MESSAGE = 4  # numbers that a link sends to its paths
 
@@ -58,7 +57,7 @@ class Round(nn.Module):
         scale = ratio(torch.ones_like(used[0]), used.amax(0)) if mlu else 1.0
         used = used * scale
 
-        felt = [
+        features = [
             used.log1p(),
             (4 * (used - 1)).tanh(),
             (20 * (used - 1)).tanh(),
@@ -66,28 +65,33 @@ class Round(nn.Module):
             (links.reach * scale).log1p(),
             _magnitude(links.capacity),
         ]
-        memory = memory + self.link(torch.cat([memory, torch.stack(felt, -1)], -1))
+        memory = memory + self.link(torch.cat([memory, torch.stack(features, -1)], -1))
         # The last sums to a smooth maximum of the utilisation along each path.
-        said = [softplus(2 * self.message(memory) - 1), (8 * used.clamp(max=4)).exp()[..., None]]
+        messages = [
+            softplus(2 * self.message(memory) - 1),
+            (8 * used.clamp(max=4)).exp()[..., None],
+        ]
         each = zip(parts, logits, shares, sizes, strict=True)
         return [
-            own + self._step(part.simulator, torch.cat(said, -1), splits, size * scale)
+            own + self._step(part.simulator, torch.cat(messages, -1), splits, size * scale)
             for part, own, splits, size in each
         ], memory
 
     def _step(
-        self, simulator: BatchedSimulator, said: Tensor, splits: Tensor, size: Tensor
+        self, simulator: BatchedSimulator, messages: Tensor, splits: Tensor, size: Tensor
     ) -> Tensor:
-        heard = simulator.paths.to_paths(said)
-        worst = heard[..., -1].clamp(min=1).log() / 8
+        received = simulator.paths.to_paths(messages)
+        worst = received[..., -1].clamp(min=1).log() / 8
         static = (x.expand_as(splits) for x in (simulator.hops / 4, simulator.worth))
-        own = torch.cat([heard[..., :-1], torch.stack([worst, *static], -1)], -1)
+        own = torch.cat([received[..., :-1], torch.stack([worst, *static], -1)], -1)
         usual = (own * splits[..., None]).sum(1, keepdim=True)
         sent = splits.sum(1, keepdim=True).expand_as(splits)
         stake = torch.stack([splits, _magnitude(size), sent], -1)
         move = self.path(torch.cat([own, own - usual, stake], -1))
 
-        step: Tensor = move[..., 0] - heard[..., 0]  # the first message is a price from the start
+        step: Tensor = (
+            move[..., 0] - received[..., 0]
+        )  # the first message is a price from the start
         if simulator.mlu:
             return step
         return torch.cat([step, (move[..., 1] * splits).sum(1, keepdim=True) - 1], 1)
@@ -113,8 +117,9 @@ class LoadGNN(nn.Module):
         return logits
 
 
-def build(_scenario: Scenario, _options: object, settings: Settings) -> LoadGNN:
-    return LoadGNN(settings.layers, settings.width)
+class LoadGNNTrainer(TealTrainer):
+    def build(self, options: Mapping[str, object]) -> nn.Module:
+        return LoadGNN(self.settings.layers, self.settings.width)
 
 
 def _shortest_first(part: Part) -> Tensor:

@@ -1,1 +1,1 @@
-"""What the agents for RangeRouting share: windows of traffic, and the course that uses them."""
+"""What `larri`, `dote` and `tmp` share: windows of traffic, and the trainer that uses them."""

@@ -2,14 +2,11 @@
 
 from pydantic import Field
 
-from ..settings import RunSettings
+from te_gym.agents import Settings
 
 
-class WindowSettings(RunSettings):
+class WindowSettings(Settings):
     batch: int = Field(32, ge=1, le=2**16, description="windows in a step")
-    learning_rate: float = Field(
-        1e-3, gt=0, description="Adam's, at its peak; it decays on a cosine"
-    )
     patience: int | None = Field(
         None, ge=1, description="stop after this many validations with no gain; none for never"
     )

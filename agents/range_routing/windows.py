@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from te_gym import Context
-from te_gym.envs.mlu_score import least_mlu
-from te_gym.envs.windows import decision_steps
+from te_gym import Context, oracles
 
 
 class Batch(NamedTuple):
@@ -20,7 +18,7 @@ class Windows:
     def __init__(self, context: Context, split: str) -> None:
         self._scenario = scenario = context.scenario
         history, horizon = context.options["history"], context.options["horizon"]
-        steps = np.array(decision_steps(scenario, split, history, horizon))[:, None]
+        steps = np.array(context.make_env(split=split).get_wrapper_attr("steps"))[:, None]
         self._past, self._future = steps + np.arange(-history, 0), steps + np.arange(horizon)
         self._demand, self._capacity = (
             np.array(
@@ -41,8 +39,9 @@ class Windows:
 
     def optima(self) -> np.ndarray:
         """(n, horizon) the least MLU of each matrix to route."""
-        scenario = self._scenario
-        least = [
-            least_mlu(scenario, scenario.demand(t), scenario.capacity(t)) for t in self._future.flat
-        ]
-        return np.reshape([solution.bound for solution in least], self._future.shape)
+        scenario, least = self._scenario, []
+        for step in self._future.flat:
+            capacity = scenario.capacity(step)
+            routable = scenario.demand(step) * scenario.paths.bottleneck(capacity).any(axis=1)
+            least.append(oracles.any_path_mlu(scenario, routable, capacity=capacity).bound)
+        return np.reshape(least, self._future.shape)

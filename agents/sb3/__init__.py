@@ -1,21 +1,19 @@
 """Stable-Baselines3's PPO, A2C, SAC and TD3, for any of the environments."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import yaml
 
 from te_gym import Context
-from te_gym.benchmark.options import OPTIONS
+from te_gym.agents import Agent
+from te_gym.envs import find_environment
+from te_gym.errors import MissingExtraError
 
-from ..extra import require_extra
-from ..learner import LARGE, Agent
 from .settings import A2CSettings, PPOSettings, SACSettings, Settings, TD3Settings
-
-if TYPE_CHECKING:
-    from torch import nn
 
 _DEFAULTS = yaml.safe_load(Path(__file__).with_name("defaults.yaml").read_text())
 
@@ -25,31 +23,24 @@ class Algorithm(Agent):
     """Its model is the actor alone. Stable-Baselines3 is needed to train that, not to play it."""
 
     def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
-        require_extra(self.name, "stable_baselines3")
-        usual = dict(_DEFAULTS["environments"][context.environment])
+        usual: dict[str, Any] = {}
         if super().complete(context, settings)["policy"] == "graph":
             usual |= _DEFAULTS[self.name]["graph"]
-        large = self.large if len(context.scenario.pairs) > LARGE else {}
-        return super().complete(context, {**usual, **large, **settings})
-
-    def build(self, context: Context, trained_in: Mapping[str, Any], settings: Any) -> "nn.Module":
-        from .model import build_actor
-
-        return build_actor(context, settings)
-
-    def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
-        from .train import train
-
-        train(self, context, self.settings(**settings), folder)
+        if find_environment(context.environment).sequential:
+            usual |= _DEFAULTS["sequential"]
+        if find_spec("stable_baselines3") is None:
+            raise MissingExtraError(
+                f'{self.name} needs stable_baselines3: pip install "te-gym[agents]"'
+            )
+        return Agent.complete(replace(self, defaults={**self.defaults, **usual}), context, settings)
 
 
 def _algorithm(name: str, settings: type[Settings]) -> Algorithm:
     return Algorithm(
         name=name,
         summary=f"Stable-Baselines3's {name.upper()}, with a plain policy or a graph one.",
-        environments=tuple(OPTIONS),
-        package=__name__,
-        course=f"{__name__}.model",
+        environments=("Allocation-v0", "CriticalFlow-v0", "RangeRouting-v0", "Endpoint-v0"),
+        trainer=f"{__name__}.train:AlgorithmTrainer",
         settings=settings,
         defaults=_DEFAULTS[name]["settings"],
         any_network=True,

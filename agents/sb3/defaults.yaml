@@ -1,11 +1,7 @@
 # The default settings of each algorithm. `graph` changes them for that policy, and `large` above
 # 10,000 pairs. A file for `te-gym train --settings` looks like one of the `settings` here.
 
-environments: # only in CriticalFlow does an action bear on a later reward
-  Allocation-v0: {episode_length: 1, gamma: 0}
-  CriticalFlow-v0: {episode_length: 24, gamma: 0.3}
-  RangeRouting-v0: {episode_length: 1, gamma: 0}
-  Endpoint-v0: {episode_length: 1, gamma: 0}
+sequential: {episode_length: 24, gamma: 0.3} # where an action bears on later rewards
 
 ppo:
   settings:

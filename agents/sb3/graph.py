@@ -1,6 +1,6 @@
 """The graph policy. All paths share its weights, and all links, so it fits any network.
 
-Tensors have the layout of `agents.incidence`: (D, K, B, ...) for paths and (E, B, ...) for links.
+Tensors have the layout of `agents.nn`: (D, K, B, ...) for paths and (E, B, ...) for links.
 """
 
 from collections.abc import Mapping
@@ -11,14 +11,11 @@ from torch import Tensor, nn
 from torch.nn.functional import relu
 
 from te_gym import Context
-from te_gym.simulation.objective import DEFAULT_PENALTY
+from te_gym.agents.nn import BatchedSimulator, mlp, ratio
 
-from ..batched import BatchedSimulator, ratio, simulator_of
-from ..layers import mlp
-from .mlp import summary
+from .mlp import observed, summary
 
-_VIEWS = {"RangeRouting-v0": 3, "Endpoint-v0": 3}  # of a pair's demand; 1 in the others
-_FELT = 3  # numbers that describe a link's load
+_FULLNESS = 3  # numbers that describe a link's load
 _MESSAGE = 3
 
 
@@ -32,7 +29,7 @@ class Seen(NamedTuple):
     even: Tensor  # (D, K, B) an even split over the live paths
     usual: Tensor  # (D, K, B) the routing in force, or else the shortest live path
 
-    def felt(self, flow: Tensor) -> Tensor:
+    def fullness(self, flow: Tensor) -> Tensor:
         """(E, B, 3) how full the links are under a (D, K, B) flow, alone and beside the fullest."""
         used = self.simulator.paths.to_links(flow) * self.per_capacity
         return torch.stack([used.log1p(), (4 * used - 4).tanh(), ratio(used, used.amax(0))], -1)
@@ -40,13 +37,17 @@ class Seen(NamedTuple):
     def links(self) -> Tensor:
         """(E, B, 6) the same under the even split and the usual routing."""
         flows = (splits * self.total[:, None] for splits in (self.even, self.usual))
-        return torch.cat([self.felt(flow) for flow in flows], -1)
+        return torch.cat([self.fullness(flow) for flow in flows], -1)
 
 
 class Reader:
+    """Lays observations over the network. Their keys say what the environment offers."""
+
     def __init__(self, context: Context) -> None:
-        self._scenario, self.environment = context.scenario, context.environment
-        self.views = _VIEWS.get(self.environment, 1)
+        self._scenario, keys = context.scenario, observed(context)
+        self.classes = keys["class_demand"][1] if "class_demand" in keys else 1
+        self.views = 3 if "history" in keys else self.classes  # of a pair's demand
+        self.by_pair = "previous_critical" in keys  # an action chooses pairs, and splits none
         self._simulators: dict[torch.device, BatchedSimulator] = {}
 
     def __deepcopy__(self, _memo: object) -> "Reader":
@@ -55,7 +56,7 @@ class Reader:
     def __call__(self, observation: Mapping[str, Tensor]) -> Seen:
         capacity = observation["capacity"].T
         if (device := capacity.device) not in self._simulators:
-            self._simulators[device] = simulator_of(self._scenario, "flow", DEFAULT_PENALTY, device)
+            self._simulators[device] = BatchedSimulator(self._scenario, device=device)
         simulator = self._simulators[device]
         live = simulator.mask * (simulator.paths.to_paths((capacity == 0).float()) == 0)
         usual = live * (live.cumsum(1) == 1)
@@ -77,30 +78,32 @@ class Reader:
 
 
 class Round(nn.Module):
-    """The paths propose splits, and hear from their links what load those would cause."""
+    """The paths propose splits, and their links report the load that those would cause."""
 
     def __init__(self, width: int) -> None:
         super().__init__()
         self.propose = nn.Linear(width, 1)
-        self.link = mlp(3 * _FELT, width, _MESSAGE)
+        self.link = mlp(3 * _FULLNESS, width, _MESSAGE)
         self.hear = nn.Linear(2 * _MESSAGE, width)
 
     def forward(self, seen: Seen, links: Tensor, paths: Tensor) -> Tensor:
         weight = seen.even * self.propose(paths)[..., 0].clamp(-10, 10).exp()
         flow = weight * ratio(seen.total, weight.sum(1))[:, None]
-        heard = seen.simulator.paths.to_paths(self.link(torch.cat([links, seen.felt(flow)], -1)))
-        return relu(paths + self.hear(torch.cat([heard, _beside(heard, seen)], -1)))
+        received = seen.simulator.paths.to_paths(
+            self.link(torch.cat([links, seen.fullness(flow)], -1))
+        )
+        return relu(paths + self.hear(torch.cat([received, _beside(received, seen)], -1)))
 
 
 class GraphActor(nn.Module):
     def __init__(self, context: Context, layers: int, width: int) -> None:
         super().__init__()
         self.read = Reader(context)
-        self.by_pair = context.environment == "CriticalFlow-v0"
+        self.by_pair = self.read.by_pair
         self.pair = nn.Linear(self.read.views + 1 + self.by_pair, width)
         self.path = nn.Linear(8, width, bias=False)
         self.rounds = nn.ModuleList(Round(width) for _ in range(layers))
-        self.out = nn.Linear(width, 2 * (3 if context.environment == "Endpoint-v0" else 1))
+        self.out = nn.Linear(width, 2 * self.read.classes)
 
     def forward(self, observation: Mapping[str, Tensor]) -> Tensor:
         seen = self.read(observation)
@@ -109,7 +112,7 @@ class GraphActor(nn.Module):
         pair = [size, ratio(seen.total, seen.total.amax(0))[..., None]]
         if self.by_pair:
             pair.append(observation["previous_critical"].T[..., None])
-        fullest = simulator.paths.highest(links[..., _FELT - 1 :: _FELT])
+        fullest = simulator.paths.highest(links[..., _FULLNESS - 1 :: _FULLNESS])
         hops = (simulator.hops / 2).expand_as(seen.even)[..., None]
         path = [fullest, 2 * _beside(fullest, seen), hops / 2, _beside(hops, seen)]
         path.append(torch.stack([seen.even, seen.usual], -1))
@@ -125,12 +128,12 @@ class GraphActor(nn.Module):
 
 
 class GraphCritic(nn.Module):
-    """Pools what the links feel. Given an action, that includes the load which it puts on them."""
+    """Pools how full the links are, and given an action, how full that would make them."""
 
     def __init__(self, context: Context, width: int, judges_actions: bool) -> None:
         super().__init__()
         self.read = Reader(context)
-        self.link = mlp((2 + judges_actions) * _FELT + 1, 2 * width, width)
+        self.link = mlp((2 + judges_actions) * _FULLNESS + 1, 2 * width, width)
         self.out = mlp(2 * width + 2 + judges_actions, 2 * width, 1)
         self._may_drop = context.options.get("objective", "flow") in ("flow", "latency")
 
@@ -141,17 +144,17 @@ class GraphCritic(nn.Module):
         whole = [total.log1p(), ratio(seen.total.amax(0), total)]
         if action is not None:
             flow = self._flow(seen, (action.T + 1) / 2)
-            links.append(seen.felt(flow))
+            links.append(seen.fullness(flow))
             whole.append(ratio(flow.sum((0, 1)), total))
-        said = self.link(torch.cat(links, -1))
+        messages = self.link(torch.cat(links, -1))
         value: Tensor = self.out(
-            torch.cat([said.mean(0), said.amax(0), torch.stack(whole, -1)], -1)
+            torch.cat([messages.mean(0), messages.amax(0), torch.stack(whole, -1)], -1)
         )
         return value
 
     def _flow(self, seen: Seen, asked: Tensor) -> Tensor:
         """(D, K, B) what the ratios `asked` send, or in CriticalFlow what they leave in place."""
-        if self.read.environment == "CriticalFlow-v0":
+        if self.read.by_pair:
             return seen.usual * (seen.total * (1 - asked))[:, None]
         pairs, slots, batch = seen.even.shape
         asked = asked.reshape(pairs, -1, slots, batch) * (seen.even > 0)[:, None]

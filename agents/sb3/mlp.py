@@ -2,14 +2,21 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 import torch
 from torch import Tensor, nn
 
-from te_gym import Scenario
-from te_gym.oracles.proof import typical_demand
+from te_gym import Context, Scenario
 
+UNSEEN = "volume"  # Endpoint is played at the level of sites
 _DEMANDS = ("demand", "previous_demand", "history", "class_demand")
+
+
+def observed(context: Context) -> dict[str, tuple[int, ...]]:
+    """The shape of each part of an observation that a policy reads."""
+    space: Any = context.make_env().observation_space
+    return {name: space[name].shape for name in space if name != UNSEEN}
 
 
 def summary(history: Tensor) -> Tensor:
@@ -25,7 +32,7 @@ class Plain(nn.Module):
     def __init__(self, scenario: Scenario, sizes: list[int]) -> None:
         super().__init__()
         self.register_buffer(
-            "typical", torch.tensor(typical_demand(scenario) / scenario.unit).float()
+            "typical", torch.tensor(scenario.typical_demand() / scenario.unit).float()
         )
         hidden = (part for ends in pairwise(sizes[:-1]) for part in (nn.Linear(*ends), nn.Tanh()))
         self.hidden, self.out = nn.Sequential(*hidden), nn.Linear(sizes[-2], sizes[-1])

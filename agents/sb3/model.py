@@ -8,14 +8,12 @@ import torch
 from torch import nn
 
 from te_gym import Context, simulation
-from te_gym.benchmark.methods import Policy
+from te_gym.envs import SiteLevel, find_environment
+from te_gym.methods import Policy
 
-from .actions import action_shape, rescaled
 from .graph import GraphActor, GraphCritic
-from .mlp import Plain
+from .mlp import UNSEEN, Plain, observed
 from .settings import Settings
-
-_UNSEEN = "volume"  # Endpoint is played at the level of sites
 
 
 def build_actor(context: Context, settings: Settings) -> nn.Module:
@@ -23,7 +21,7 @@ def build_actor(context: Context, settings: Settings) -> nn.Module:
     actor = (
         GraphActor(context, settings.layers, settings.width)
         if settings.policy == "graph"
-        else _plain(context, settings, 0, math.prod(action_shape(context)))
+        else _plain(context, settings, 0, math.prod(_actions(context).shape))
     )
     for parameter in actor.out.parameters():
         nn.init.zeros_(parameter)
@@ -33,12 +31,16 @@ def build_actor(context: Context, settings: Settings) -> nn.Module:
 def build_critic(context: Context, settings: Settings, judges_actions: bool) -> nn.Module:
     if settings.policy == "graph":
         return GraphCritic(context, settings.width, judges_actions)
-    return _plain(context, settings, judges_actions * math.prod(action_shape(context)), 1)
+    return _plain(context, settings, judges_actions * math.prod(_actions(context).shape), 1)
+
+
+def _actions(context: Context) -> Any:
+    env, by_flow = context.make_env(), find_environment(context.environment).indivisible
+    return (SiteLevel(env) if by_flow else env).action_space
 
 
 def _plain(context: Context, settings: Settings, more_inputs: int, outputs: int) -> Plain:
-    seen: Any = context.make_env().observation_space
-    sizes = {name: math.prod(seen[name].shape) for name in seen if name != _UNSEEN}
+    sizes = {name: math.prod(shape) for name, shape in observed(context).items()}
     sizes |= {"history": 3 * len(context.scenario.pairs)} if "history" in sizes else {}
     inputs = sum(sizes.values()) + more_inputs
     return Plain(context.scenario, [inputs, *[settings.width] * settings.layers, outputs])
@@ -50,7 +52,7 @@ def mean_actions(actor: nn.Module, settings: Settings, observations: Any) -> np.
     seen = {
         name: torch.tensor(observations[name], dtype=torch.float32, device=device)
         for name in observations
-        if name != _UNSEEN
+        if name != UNSEEN
     }
     with torch.no_grad():
         actions = actor(seen)
@@ -58,14 +60,16 @@ def mean_actions(actor: nn.Module, settings: Settings, observations: Any) -> np.
 
 
 def as_policy(actor: nn.Module, context: Context, settings: Settings) -> Policy:
-    shape, low = action_shape(context), -1.0 * (context.environment == "CriticalFlow-v0")
+    space = _actions(context)
+    low = float(space.low.min())
 
     def policy(observation: dict[str, Any]) -> np.ndarray:
         batch = {name: values[None] for name, values in observation.items()}
-        action = rescaled(mean_actions(actor, settings, batch).reshape(shape), low)
-        if _UNSEEN not in observation:
+        action = mean_actions(actor, settings, batch).reshape(space.shape)
+        action = np.asarray(action.clip(-1, 1) * ((1 - low) / 2) + (1 + low) / 2)
+        if UNSEEN not in observation:
             return action
-        volume, capacity = observation[_UNSEEN], observation["capacity"]
+        volume, capacity = observation[UNSEEN], observation["capacity"]
         return simulation.pack_flows(context.scenario, volume, action, capacity=capacity)
 
     return policy

@@ -119,3 +119,6 @@ class ForTD3(_OffPolicy, TD3Policy):
         actor = super().make_actor(features_extractor)
         actor.mu = nn.Sequential(self._parts.actor(), nn.Tanh())
         return actor.to(self.device)
+
+
+POLICIES = {"PPO": OnPolicy, "A2C": OnPolicy, "SAC": ForSAC, "TD3": ForTD3}

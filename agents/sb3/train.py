@@ -1,141 +1,144 @@
 """Training by Stable-Baselines3, in stretches that each end in a validation and a checkpoint."""
 
 import copy
-import time
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
+import gymnasium as gym
 import numpy as np
-import stable_baselines3 as sb3
-from stable_baselines3.common.logger import Logger
-from stable_baselines3.common.noise import NormalActionNoise
-from stable_baselines3.common.vec_env import VecEnv
-from torch import nn
+import torch
+from torch import Tensor, nn
 
-from te_gym import Context
-from te_gym._progress import progress_bar
-from te_gym.benchmark.registration import vector_env
+from te_gym.agents import Trainer, to_sb3
 from te_gym.errors import InputError
+from te_gym.methods import Policy
 
-from ..devices import choose_device
-from ..learner import Agent
-from ..loading import starting_model
-from ..progress import Progress
-from ..storage import Point
-from ..training import report, require_finite
-from . import policies
-from .adapter import Adapter
-from .model import build_critic, mean_actions
+from .model import as_policy, build_actor, build_critic, mean_actions
 from .settings import Settings
-from .state import AlgorithmState
-
-_ALGORITHMS = {
-    "ppo": (sb3.PPO, policies.OnPolicy),
-    "a2c": (sb3.A2C, policies.OnPolicy),
-    "sac": (sb3.SAC, policies.ForSAC),
-    "td3": (sb3.TD3, policies.ForTD3),
-}
 
 
-def train(agent: Agent, context: Context, settings: Any, folder: Path) -> None:
-    """A stretch has its own seed and fresh episodes, so a resumed run ends as an unbroken one."""
-    start = starting_model(agent, context, settings, folder)
-    algorithm = _algorithm(agent.name, context, settings, start)
-    actor, held_out = algorithm.policy.network, _envs(context, settings, "validation")
-    state = AlgorithmState(algorithm, settings.steps)
-    progress = Progress(agent, context, settings, folder, actor, state)
-    progress.resume()
-    began = time.perf_counter() - (progress.curve[-1].seconds if progress.curve else 0)
+class AlgorithmTrainer(Trainer[Settings]):
+    """A stretch has its own seed and fresh episodes, so a resumed run ends as an unbroken one.
 
-    def record(reward: float | None) -> None:
-        step = algorithm.num_timesteps
-        require_finite(sum(float(p.detach().sum()) for p in algorithm.policy.parameters()), step)
-        score = _validate(actor, settings, held_out)
-        seconds, reward = round(time.perf_counter() - began, 1), score if reward is None else reward
-        progress.record(
-            Point(step=step, seconds=seconds, reward=reward, model_score=None, score=score)
+    A checkpoint holds the algorithm as plain tensors, since its own files are pickles.
+    """
+
+    validates_start = True
+
+    def build(self, options: Mapping[str, Any]) -> nn.Module:
+        return build_actor(self.context, self.settings)
+
+    def policy(self) -> Policy:
+        return as_policy(self.model, self.context, self.settings)
+
+    def prepare(self) -> None:
+        self._algorithm, self._held_out = self._new_algorithm(), self._envs("validation")
+        self._replay: Any = getattr(self._algorithm, "replay_buffer", None)
+        self.model = self._algorithm.policy.network
+
+    def advance(self, done: int) -> tuple[int, Tensor]:
+        """A last rollout is played to its end."""
+        algorithm, settings, rewards = self._algorithm, self.settings, []
+
+        def tally(seen: dict[str, Any], _globals: object) -> bool:
+            rewards.append(float(seen["rewards"].mean()))
+            return True
+
+        algorithm.set_random_seed(self._seed(done))
+        algorithm._last_obs = None  # so that it resets the sub-environments
+        stretch = min(settings.validate_every, settings.steps - done)
+        try:
+            algorithm.learn(stretch, tally, log_interval=None, reset_num_timesteps=False)
+        finally:  # torch's distributions and the environments refuse NaN, but do not name the cause
+            total = sum(float(p.detach().square().sum()) for p in algorithm.policy.parameters())
+            self.require_finite(total, algorithm.num_timesteps)
+        return algorithm.num_timesteps, torch.tensor(np.mean(rewards))
+
+    def validate(self) -> tuple[None, float]:
+        """The mean reward without exploration, on the same draws every time."""
+        envs, rewards = self._held_out, []
+        envs.seed(0)
+        observations = envs.reset()
+        for _ in range(-(-self.settings.validate_on // envs.num_envs)):
+            actions = mean_actions(self.model, self.settings, observations)
+            observations, reward, *_ = envs.step(actions)
+            rewards.append(reward)
+        return None, float(np.mean(rewards, dtype=np.float64))
+
+    def optimisers(self) -> dict[str, tuple[nn.Module, torch.optim.Optimizer]]:
+        policy = self._algorithm.policy
+        learning = [policy] if self._replay is None else [policy.actor, policy.critic]
+        return {f"{i}.": (part, part.optimizer) for i, part in enumerate(learning)}
+
+    def state(self) -> dict[str, Tensor]:
+        """The critics, the counters and, until the last step, the replay buffer."""
+        algorithm, replay = self._algorithm, self._replay
+        state = {f"policy.{key}": x.clone() for key, x in algorithm.policy.state_dict().items()}
+        counters = [algorithm.num_timesteps, algorithm._n_updates]
+        if replay is not None and algorithm.num_timesteps < self.settings.steps:
+            state |= {name: rows[: replay.size()] for name, rows in self._buffers().items()}
+            counters += [replay.pos, replay.full]
+        return state | {"counters": torch.tensor(counters)}
+
+    def restore(self, tensors: Mapping[str, Tensor]) -> None:
+        algorithm, replay, policy = self._algorithm, self._replay, self._algorithm.policy
+        policy.load_state_dict({key: tensors[f"policy.{key}"] for key in policy.state_dict()})
+        algorithm.num_timesteps, algorithm._n_updates, *place = tensors["counters"].tolist()
+        if place and replay is not None:
+            replay.pos, replay.full = place[0], bool(place[1])
+            for name, rows in self._buffers().items():
+                rows[: replay.size()] = tensors[name]
+
+    def _buffers(self) -> dict[str, Tensor]:
+        """Views of the replay buffer's arrays."""
+        replay = self._replay
+        arrays = {key: getattr(replay, key) for key in ("actions", "rewards", "dones", "timeouts")}
+        for group, parts in ("seen", replay.observations), ("next", replay.next_observations):
+            arrays |= {f"{group}.{key}": parts[key] for key in parts}
+        return {f"replay.{name}": torch.from_numpy(array) for name, array in arrays.items()}
+
+    def _new_algorithm(self) -> Any:
+        import stable_baselines3 as sb3
+        from stable_baselines3.common.logger import Logger
+        from stable_baselines3.common.noise import NormalActionNoise
+
+        from . import policies
+
+        settings, envs, start = self.settings, self._envs("train"), self.model
+        own = settings.model_dump(exclude=set(Settings.model_fields) - {"gamma"})
+        if "n_steps" in own and own["n_steps"] * settings.num_envs < 2:
+            raise InputError("settings: n_steps times num_envs must be at least 2")
+        if settings.algorithm == "A2C":
+            own |= {"normalize_advantage": True, "use_rms_prop": False}
+        if settings.algorithm == "TD3":
+            flat = np.zeros(envs.action_space.shape or ())
+            own["action_noise"] = NormalActionNoise(flat, flat + settings.std)
+        parts = policies.Parts(
+            lambda: copy.deepcopy(start),
+            lambda: build_critic(self.context, settings, judges_actions=settings.squashed),
+            settings.std,
         )
-
-    if not progress.curve:
-        record(None)
-    with progress_bar() as bar:
-        job = bar.add_task(f"Training {agent.name}", total=settings.steps)
-        while (done := algorithm.num_timesteps) < settings.steps:
-            bar.update(job, completed=done)
-            stretch = min(settings.validate_every, settings.steps - done)
-            record(_learn(algorithm, stretch, _seed(context, done)))
-            report(bar, job, agent.name, progress, settings.steps)
-
-
-def _learn(algorithm: Any, steps: int, seed: int) -> float:
-    """The mean reward on the way. A last rollout is played to its end."""
-    rewards = []
-
-    def tally(seen: dict[str, Any], _globals: object) -> bool:
-        rewards.append(float(seen["rewards"].mean()))
-        return True
-
-    algorithm.set_random_seed(seed)
-    algorithm._last_obs = None  # so that it resets the lanes
-    try:
-        algorithm.learn(steps, tally, log_interval=None, reset_num_timesteps=False)
-    except ValueError:  # torch's distributions and the environments both refuse NaN
-        total = sum(float(p.detach().square().sum()) for p in algorithm.policy.parameters())
-        require_finite(total, algorithm.num_timesteps)
-        raise
-    return float(np.mean(rewards))
-
-
-def _validate(actor: nn.Module, settings: Settings, envs: VecEnv) -> float:
-    """The mean reward without exploration, on the same draws every time."""
-    envs.seed(0)
-    observations, rewards = envs.reset(), []
-    for _ in range(-(-settings.validate_on // envs.num_envs)):
-        observations, reward, *_ = envs.step(mean_actions(actor, settings, observations))
-        rewards.append(reward)
-    return float(np.mean(rewards, dtype=np.float64))
-
-
-def _algorithm(name: str, context: Context, settings: Settings, start: nn.Module) -> Any:
-    (kind, policy), envs = _ALGORITHMS[name], _envs(context, settings, "train")
-    own = settings.model_dump(exclude=set(Settings.model_fields) - {"gamma"})
-    if "n_steps" in own and own["n_steps"] * settings.num_envs < 2:
-        raise InputError("settings: n_steps times num_envs must be at least 2")
-    if name == "a2c":
-        own |= {"normalize_advantage": True, "use_rms_prop": False}
-    if name == "td3":
-        flat = np.zeros(envs.action_space.shape or ())
-        own["action_noise"] = NormalActionNoise(flat, flat + settings.std)
-    parts = policies.Parts(
-        lambda: copy.deepcopy(start),
-        lambda: build_critic(context, settings, judges_actions=settings.squashed),
-        settings.std,
-    )
-    algorithm: Any = kind(
-        policy,
-        envs,
-        policy_kwargs=policies.policy_arguments(parts),
-        seed=_seed(context, 0),
-        device=choose_device(context.device),
-        **own,
-    )
-    algorithm.lr_schedule = lambda _: (
-        settings.learning_rate * (1 - 0.9 * min(algorithm.num_timesteps / settings.steps, 1))
-    )
-    algorithm.set_logger(Logger(None, []))
-    return algorithm
-
-
-def _envs(context: Context, settings: Settings, split: str) -> VecEnv:
-    options = {**context.options, "split": split, "episode_length": settings.episode_length}
-    if "gap" in options:
-        options["oracle"] = settings.oracle
-    return Adapter(
-        vector_env(
-            context.environment, scenario=context.scenario, num_envs=settings.num_envs, **options
+        algorithm = getattr(sb3, settings.algorithm)(
+            policies.POLICIES[settings.algorithm],
+            envs,
+            policy_kwargs=policies.policy_arguments(parts),
+            seed=self._seed(0),
+            device=self.device,
+            **own,
         )
-    )
+        algorithm.lr_schedule = lambda _: (
+            settings.learning_rate * (1 - 0.9 * min(algorithm.num_timesteps / settings.steps, 1))
+        )
+        algorithm.set_logger(Logger(None, []))
+        return algorithm
 
+    def _envs(self, split: str) -> Any:
+        context, settings = self.context, self.settings
+        options = {**context.options, "split": split, "episode_length": settings.episode_length}
+        if "gap" in options:
+            options["oracle"] = settings.oracle
+        name = f"TEGym/{context.environment}"
+        return to_sb3(gym.make_vec(name, settings.num_envs, scenario=context.scenario, **options))
 
-def _seed(context: Context, step: int) -> int:
-    return int(np.random.default_rng([context.seed, step]).integers(2**31))
+    def _seed(self, step: int) -> int:
+        return int(np.random.default_rng([self.context.seed, step]).integers(2**31))

@@ -1,16 +1,14 @@
 """Teal (Xu et al., SIGCOMM 2023): FlowGNN, a policy shared by all pairs, COMA* and ADMM."""
 
-from .. import allocation
-from ..allocation.settings import AT_SCALE
-from ..learner import Agent
-from .settings import TealSettings
+from te_gym.agents import Agent
+
+from .settings import AT_SCALE, TealSettings
 
 teal = Agent(
     name="teal",
     summary="FlowGNN and a shared policy, trained by COMA*, then ADMM.",
     environments=("Allocation-v0",),
-    package=__name__,
-    course=f"{allocation.__name__}.train",
+    trainer=f"{__name__}.train:TealTrainer",
     settings=TealSettings,
     any_network=True,
     defaults={

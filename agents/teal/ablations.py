@@ -6,12 +6,11 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import leaky_relu
-from torch_geometric.nn import GCNConv
 
 from te_gym import Scenario
 
-from ..batched import Part
 from .messages import scale_free
+from .parts import Part
 from .settings import TealSettings
 
 
@@ -22,6 +21,8 @@ class NodeGNN(nn.Module):
     links: Tensor
 
     def __init__(self, scenario: Scenario, settings: TealSettings) -> None:
+        from torch_geometric.nn import GCNConv  # it takes seconds to import
+
         super().__init__()
         network, width = scenario.network, settings.width
         self.register_buffer("pairs", torch.tensor(scenario.pairs), persistent=False)

@@ -6,8 +6,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import leaky_relu, leaky_relu_, linear
 
-from ..batched import Part
 from .messages import FlowMessages, GcnMessages, Messages
+from .parts import Part
 from .settings import TealSettings
 
 
@@ -25,15 +25,15 @@ class FlowLayer(nn.Module):
         after = links + leaky_relu(self.link(torch.cat([links, messages.to_links(paths)], -1)))
         # `path` reads a path beside the sum of its links. It is linear, so its half for the links
         # acts before they are summed, and its other half on all paths of a pair at once.
-        slots, (own, heard) = paths[0].shape[1], self.path.weight.chunk(2, dim=1)
-        spoken = linear(after if messages.links_first else links, heard)
+        slots, (own, from_links) = paths[0].shape[1], self.path.weight.chunk(2, dim=1)
+        sent = linear(after if messages.links_first else links, from_links)
         own, bias = (
             torch.kron(torch.eye(slots, device=own.device), own.contiguous()),
             self.path.bias.repeat(slots),
         )
         for i, before in enumerate(paths):
             rows = _by_pair(before)
-            change = linear(rows, own, bias).add_(_by_pair(messages.to_paths(spoken, i)))
+            change = linear(rows, own, bias).add_(_by_pair(messages.to_paths(sent, i)))
             rows = rows + leaky_relu_(change)
             rows = rows + leaky_relu_(self.pair(rows))
             paths[i] = rows.view(*rows.shape[:2], slots, -1).transpose(1, 2)

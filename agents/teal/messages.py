@@ -1,4 +1,4 @@
-"""What FlowGNN's links and paths start as, and how they hear each other. The paper leaves it open.
+"""What FlowGNN's links and paths start as, and what they send each other. The paper leaves it open.
 
 Links are (E, B, width), and each part's paths (D, K, B, width).
 """
@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from ..batched import Part, ratio, summed
+from te_gym.agents.nn import ratio
+
+from .parts import Part, summed
 
 
 class GcnMessages:
@@ -38,11 +40,11 @@ class GcnMessages:
 
 
 class FlowMessages:
-    """A hop weighs its pair's demand over its link's capacity, so links hear utilisations.
+    """A hop weighs its pair's demand over its link's capacity, so links receive utilisations.
 
     With thousands of paths to a link, GCN weights drown the demands in the biases. These sums keep
     their meaning at any size, and on a sample of the pairs. A path starts as 1, for an even split,
-    and a link as what it hears of that. Paths hear the links of the same layer.
+    and a link as the utilisation of that. Paths read the links of the same layer.
     """
 
     links_first = True

@@ -6,9 +6,9 @@ from torch import Tensor, nn
 
 from te_gym import Scenario
 
-from ..batched import Part
 from .ablations import GlobalPolicy, Matrix, NodeGNN
 from .flow_gnn import FlowGNN
+from .parts import Part
 from .settings import TealSettings
 
 

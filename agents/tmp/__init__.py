@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from ..learner import Agent
+from te_gym.agents import Agent
+
 from ..range_routing.settings import WindowSettings
 
 
@@ -15,8 +16,7 @@ tmp = Agent(
     name="tmp",
     summary="An LSTM forecast of the next matrix, and the least MLU for that.",
     environments=("RangeRouting-v0",),
-    package=__name__,
-    course=f"{__name__}.train",
+    trainer=f"{__name__}.train:ForecastTrainer",
     settings=Settings,
     defaults={"validate_every": 50, "patience": 10},
 )

@@ -1,15 +1,9 @@
 """An LSTM over whole matrices, which corrects a learned average of each demand's own past."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import torch
 from torch import Tensor, nn
 
-from te_gym import Scenario
 from te_gym.errors import InputError
-
-from . import Settings
 
 
 class Forecast(nn.Module):
@@ -30,7 +24,3 @@ class Forecast(nn.Module):
         relative = history / history.mean((1, 2), keepdim=True).clamp(min=1e-30)
         factor: Tensor = self.change(self.lstm(relative.log1p())[0][:, -1]).exp()
         return factor * (self.recency.softmax(0) @ history)
-
-
-def build(scenario: Scenario, options: Mapping[str, Any], settings: Settings) -> Forecast:
-    return Forecast(len(scenario.pairs), options["history"], settings.width)

@@ -1,19 +1,35 @@
 """The forecast is trained and selected on its error alone; the routing plays no part."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from torch import Tensor, nn
 
-from te_gym import Context, oracles
-from te_gym.benchmark.methods import Policy
+from te_gym import oracles
+from te_gym.agents.nn import ratio
+from te_gym.methods import Policy
 
-from ..batched import ratio
-from ..range_routing import course
+from ..range_routing.train import WindowTrainer
 from ..range_routing.windows import Batch
 from . import Settings
+from .model import Forecast
 
 
-class Course(course.WindowCourse[Settings]):
-    def loss(self, batch: Batch, step: int, random: np.random.Generator) -> Tensor:
+class ForecastTrainer(WindowTrainer[Settings]):
+    def build(self, options: Mapping[str, Any]) -> nn.Module:
+        return Forecast(len(self.context.scenario.pairs), options["history"], self.settings.width)
+
+    def policy(self) -> Policy:
+        scenario, forecast = self.context.scenario, super().policy()
+
+        def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
+            demand, capacity = forecast(observation), observation["capacity"]
+            return oracles.optimum(scenario, demand, "mlu", capacity=capacity, cache=False).splits
+
+        return policy
+
+    def batch_loss(self, batch: Batch, step: int, random: np.random.Generator) -> Tensor:
         return self._error(batch).mean()
 
     def validate(self) -> tuple[None, float]:
@@ -23,15 +39,3 @@ class Course(course.WindowCourse[Settings]):
         """(B,) the absolute error, as a share of the demand."""
         truth = self.simulator.tensor(batch.future.mean(axis=1))
         return ratio((self.forward(batch) - truth).abs().sum(-1), truth.sum(-1))
-
-
-def as_policy(model: nn.Module, context: Context, settings: Settings) -> Policy:
-    forecast = course.as_policy(model, context, settings)
-
-    def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
-        demand, capacity = forecast(observation), observation["capacity"]
-        return oracles.optimum(
-            context.scenario, demand, "mlu", capacity=capacity, cache=False
-        ).splits
-
-    return policy

@@ -4,9 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from te_gym import Context, Scenario
-from te_gym._arrays import Floats
-from te_gym.benchmark.methods import Policy, works_in
 from te_gym.errors import InputError
+from te_gym.methods import Policy, works_in
 from te_gym.simulation import LinkFlows
 
 from .clusters import Clusters
@@ -32,7 +31,7 @@ def ncflow(context: Context) -> Policy:
 
 
 def route(
-    scenario: Scenario, clusters: Clusters, demand: Floats, capacity: Floats
+    scenario: Scenario, clusters: Clusters, demand: np.ndarray, capacity: np.ndarray
 ) -> "csr_array[np.float64]":
     """(D, E) the share of each pair's demand on each link."""
     network, unit = scenario.network, demand.mean() or 1.0

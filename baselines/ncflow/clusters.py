@@ -6,9 +6,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from te_gym import Network
-from te_gym._arrays import Bools, Floats, Ints
-from te_gym.network.routing import find_paths
+from te_gym import Network, Scenario
 
 PATHS = 4
 
@@ -16,7 +14,9 @@ PATHS = 4
 class Paths:
     """Link-disjoint paths on some links, by the sum of 1 over capacity, for pairs of ends."""
 
-    def __init__(self, src: Ints, dst: Ints, capacity: Floats, joined: Bools) -> None:
+    def __init__(
+        self, src: np.ndarray, dst: np.ndarray, capacity: np.ndarray, joined: np.ndarray
+    ) -> None:
         """`joined[u, v]` says which pairs are wanted. From a node to itself, the path is empty."""
         nodes, pairs = len(joined), np.argwhere(joined & ~np.eye(len(joined), dtype=bool))
         self.row = np.full((nodes, nodes), len(pairs))
@@ -27,7 +27,8 @@ class Paths:
         if len(src):
             names = [str(node) for node in range(nodes)]
             network = Network(src, dst, capacity, capacity.max() / capacity, names)
-            found = find_paths(network, pairs, "disjoint", PATHS)
+            idle = np.zeros((1, nodes, nodes))
+            found = Scenario(network, idle, "disjoint", PATHS, pairs=pairs).paths
             self.count[:-1], self.uses = (
                 found.mask.sum(axis=1),
                 csr_array(vstack([found.incidence(), self.uses[:PATHS]])),
@@ -67,12 +68,12 @@ class Clusters:
         links = self._crossing[self._first + iteration % self._size]
         return csr_array(self._between.uses[rows * PATHS + slots] @ self._as_links(links))
 
-    def _as_links(self, links: Ints) -> "csr_array[np.float64]":
+    def _as_links(self, links: np.ndarray) -> "csr_array[np.float64]":
         where = np.arange(len(links)), links
         return csr_array((np.ones(len(links)), where), (len(links), self.network.num_links))
 
 
-def _by_modularity(network: Network, count: int) -> Ints:
+def _by_modularity(network: Network, count: int) -> np.ndarray:
     """Each node's cluster, by Clauset, Newman and Moore's greedy merging."""
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from(range(network.num_nodes))

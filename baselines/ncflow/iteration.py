@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
 
-from te_gym._arrays import Floats, Ints, totals
-from te_gym._threads import in_order
+from te_gym.methods import parallel_map
 
 from .clusters import PATHS, Clusters
-from .programs import Sparse, grouped, members, most
+from .programs import Sparse, grouped, members, most, totals
 
 _SPREAD = 0.01
 _NOTHING = 1e-9  # of the unit
@@ -18,15 +17,15 @@ _NOTHING = 1e-9  # of the unit
 class Legs(NamedTuple):
     """Traffic within one cluster, from the node where it starts or enters to where it leaves."""
 
-    start: Ints
-    end: Ints
-    bundle: Ints
-    most: Floats
+    start: np.ndarray
+    end: np.ndarray
+    bundle: np.ndarray
+    most: np.ndarray
 
 
 def iterate(
-    clusters: Clusters, pairs: Ints, demand: Floats, capacity: Floats, iteration: int
-) -> tuple[Floats, Sparse]:
+    clusters: Clusters, pairs: np.ndarray, demand: np.ndarray, capacity: np.ndarray, iteration: int
+) -> tuple[np.ndarray, Sparse]:
     """What each pair is granted, and its (D, E) flow on each link."""
     network, (src, dst) = clusters.network, pairs.T
     bundle = clusters.of[src] * clusters.count + clusters.of[dst]
@@ -76,11 +75,11 @@ def iterate(
     limits = np.append(carried, allowed)
     shared = np.stack([sender, taker, len(carried) + bundle[far]])
 
-    def matched(own: Ints) -> Floats:
+    def matched(own: np.ndarray) -> np.ndarray:
         return most(members(shared[:, own], len(limits)), limits, demand[far[own]])
 
     groups = grouped(clusters.of[src[far]])
-    for own, found in zip(groups, in_order(matched, groups), strict=True):
+    for own, found in zip(groups, parallel_map(matched, groups), strict=True):
         granted[far[own]] = found
     granted[far] = np.minimum(granted[far], limits[shared].min(axis=0))  # to the last digit
 
@@ -92,7 +91,9 @@ def iterate(
     return granted, csr_array(takes @ vstack([shares, middle], "csr"))
 
 
-def _merged(start: Ints, end: Ints, bundle: Ints, demand: Floats) -> tuple[Legs, Ints]:
+def _merged(
+    start: np.ndarray, end: np.ndarray, bundle: np.ndarray, demand: np.ndarray
+) -> tuple[Legs, np.ndarray]:
     """One leg for all demands of a bundle that share both ends, and each demand's leg."""
     nodes = max(start.max(initial=0), end.max(initial=0)) + 1
     key = (bundle * nodes + start) * nodes + end
@@ -101,14 +102,14 @@ def _merged(start: Ints, end: Ints, bundle: Ints, demand: Floats) -> tuple[Legs,
 
 
 def _in_clusters(
-    clusters: Clusters, legs: Legs, allowed: Floats, capacity: Floats
-) -> tuple[Floats, Sparse]:
+    clusters: Clusters, legs: Legs, allowed: np.ndarray, capacity: np.ndarray
+) -> tuple[np.ndarray, Sparse]:
     """What each leg carries, and the share of that on each link."""
     row = clusters.within.row[legs.start, legs.end]
     leg, slot = np.nonzero(np.arange(PATHS) < clusters.within.count[row][:, None])
     uses = csr_array(clusters.uses[row[leg] * PATHS + slot])
 
-    def solve(own: Ints) -> Floats:
+    def solve(own: np.ndarray) -> np.ndarray:
         """Most flow, less a small charge on each leg's fullest path, which spreads it."""
         present, owner = np.unique(leg[own], return_inverse=True)
         owns = members(owner[None], len(present))
@@ -121,7 +122,7 @@ def _in_clusters(
         return most(matrix, limits, np.full(len(worth), np.inf), worth)[: len(own)]
 
     flow, groups = np.zeros(len(leg)), grouped(clusters.of[legs.start[leg]])
-    for own, found in zip(groups, in_order(solve, groups), strict=True):
+    for own, found in zip(groups, parallel_map(solve, groups), strict=True):
         flow[own] = np.where(found > _NOTHING, found, 0.0)
     carried = totals(leg, flow, len(row))
     share = np.divide(flow, carried[leg], out=np.zeros_like(flow), where=flow > 0)

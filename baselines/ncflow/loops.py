@@ -1,17 +1,17 @@
 """Taking the loops out of flows. Two routes of one pair may cross each other both ways."""
 
-from typing import Any
-
+import numba
 import numpy as np
-from numpy.typing import NDArray
-
-from te_gym._arrays import Floats, Ints
-from te_gym._compile import kernel
 
 
-@kernel
+@numba.njit(nogil=True)
 def cancel_loops(
-    start: NDArray[Any], link: NDArray[Any], flow: Floats, src: Ints, dst: Ints, nodes: int
+    start: np.ndarray,
+    link: np.ndarray,
+    flow: np.ndarray,
+    src: np.ndarray,
+    dst: np.ndarray,
+    nodes: int,
 ) -> None:
     """In place, for the rows of a CSR matrix of flows on links. No link's flow rises."""
     first, place = np.full(nodes, -1), np.full(nodes, -1)  # a node's next hop; its place in `walk`
@@ -21,9 +21,8 @@ def cancel_loops(
         following = np.empty(high - low, np.int64)
         for i in range(low, high):
             following[i - low], first[src[link[i]]] = first[src[link[i]]], i
-        for i in range(
-            low, high
-        ):  # a depth-first search, which drops each hop that it is done with
+        # A depth-first search, which drops each hop that it is done with.
+        for i in range(low, high):
             depth, node = 0, src[link[i]]
             while True:
                 hop, place[node] = first[node], depth

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 import te_gym
 from te_gym import oracles
 
-from .racing import ROUNDS, Job, empty_cache, race, report
+from .stopwatch import ROUNDS, Job, empty_cache, race, report
 
 TASK = "Allocation-Abilene-v0"
 SOLVES = 50  # in a round

@@ -13,7 +13,7 @@ import te_gym
 from te_gym import oracles
 from te_gym.oracles.ranges import oblivious_splits
 
-from .racing import ROUNDS, Job, empty_cache, race, report
+from .stopwatch import ROUNDS, Job, empty_cache, race, report
 
 TASK = "CriticalFlow-Abilene-v0"
 SOLVES = 50  # in a round

@@ -8,9 +8,9 @@ import numpy as np
 import te_gym
 from te_gym import simulation, traffic
 from te_gym.baselines.megate import max_site_flow, megate
-from te_gym.benchmark.methods import context_for
+from te_gym.methods.context import context_for
 
-from .racing import Job, in_fresh_process, peak_memory, race, report, timed
+from .stopwatch import Job, in_fresh_process, peak_memory, race, report, timed
 from published import ROOT
 
 TASK = "Endpoint-Cogentco-v0"

@@ -11,7 +11,7 @@ import te_gym
 from te_gym import oracles
 from te_gym.oracles.ranges import oblivious_splits
 
-from .racing import empty_cache, report
+from .stopwatch import empty_cache, report
 
 TASK = "RangeRouting-Abilene-v0"
 INTERVALS = range(1000, 1006)

@@ -9,7 +9,7 @@ import numpy as np
 
 import te_gym
 
-from .racing import timed
+from .stopwatch import timed
 
 
 def write(path: Path, scenario: te_gym.Scenario, weeks: int, long: bool) -> None:

@@ -10,9 +10,10 @@ from scipy.optimize import linprog
 
 import te_gym
 from te_gym import oracles, simulation
-from te_gym.benchmark.methods import context_for, installed_method
+from te_gym.methods.context import context_for
+from te_gym.methods.registry import installed_method
 
-from .racing import empty_cache, in_fresh_process, peak_memory, race, timed
+from .stopwatch import empty_cache, in_fresh_process, peak_memory, race, timed
 
 GAP = 0.005
 SAMPLE = 100  # pairs for networkx

@@ -1,1 +1,1 @@
-"""Tasks, methods, training runs and evaluation."""
+"""Many methods at once: sweeps, the leaderboard and the demo."""

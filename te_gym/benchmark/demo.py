@@ -6,14 +6,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from te_gym import oracles, simulation
-from te_gym.benchmark.evaluation import evaluate
-from te_gym.benchmark.methods import context_for
-from te_gym.benchmark.registration import single_env
-from te_gym.benchmark.result import Result
-from te_gym.benchmark.runs import train
-from te_gym.benchmark.tasks import Task, load_task
-from te_gym.benchmark.trial import find_method
-from te_gym.envs.drawing import add_colour_bar, draw_network
+from te_gym.envs.forms.drawing import add_colour_bar, draw_network
+from te_gym.methods.context import context_for
+from te_gym.methods.runs import train
+from te_gym.methods.trial import find_method
+from te_gym.results.evaluation import evaluate
+from te_gym.results.result import Result
+from te_gym.tasks.registration import single_env
+from te_gym.tasks.task import Task, load_task
 
 _TASK = "Allocation-Demo-v0"
 _BASELINES = ("shortest-path", "even-split", "random", "admm", "admm-even", "lp-all")

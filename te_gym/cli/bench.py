@@ -8,13 +8,13 @@ import typer
 
 from te_gym._arrays import number
 from te_gym._progress import progress_bar
-from te_gym.benchmark import tracking
-from te_gym.benchmark.methods import require_device
-from te_gym.benchmark.reports import Report
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.benchmark.sweeps.sweep import pending, selected, sweep
 from te_gym.cli.options import Actions, Device, Scheduler, Wandb, Workers
 from te_gym.errors import TEGymError
+from te_gym.methods.context import require_device
+from te_gym.results import tracking
+from te_gym.results.result import Report
 
 
 def command(

@@ -5,11 +5,11 @@ from typing import Annotated
 import typer
 
 from te_gym._storage import cache_folder
-from te_gym.benchmark.optima import label_optima
-from te_gym.benchmark.targets import SPLITS, range_targets
-from te_gym.benchmark.tasks import load_task
 from te_gym.cli.options import Scheduler, Split, TaskName, Workers
+from te_gym.methods.targets import SPLITS, range_targets
 from te_gym.scenarios.catalogue import fetch_dataset
+from te_gym.tasks.optima import label_optima
+from te_gym.tasks.task import load_task
 
 app = typer.Typer(no_args_is_help=True, help="Manage the cache: public data, optima and targets.")
 

@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark import tracking
-from te_gym.benchmark.evaluation import checked_steps, measure
-from te_gym.benchmark.tasks import load_task
-from te_gym.benchmark.trial import Trial
 from te_gym.cli.options import Actions, Agent, Device, Split, TaskName, Wandb, assignments
 from te_gym.cli.tables import print_table
+from te_gym.methods.trial import Trial
+from te_gym.results import tracking
+from te_gym.results.evaluation import checked_steps, measure
+from te_gym.tasks.task import load_task
 
 
 def command(

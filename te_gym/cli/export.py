@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark.decisions import export_decision
 from te_gym.cli.options import Agent, Device, Split, TaskName
+from te_gym.methods.export import export_decision
 
 
 def command(

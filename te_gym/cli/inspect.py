@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark import inspection
-from te_gym.benchmark.tasks import is_task, load_task
 from te_gym.cli import reading
 from te_gym.cli.tables import print_table
 from te_gym.errors import DataWarning, InputError
+from te_gym.tasks import inspection
+from te_gym.tasks.task import is_task, load_task
 
 _PICTURE = Path("te-gym-inspect.png")
 _MOST_LISTED = 12

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark import tracking
 from te_gym.cli.options import Wandb
+from te_gym.results import tracking
 
 
 def command(

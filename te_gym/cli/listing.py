@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark.methods import describe_method, method_names
 from te_gym.benchmark.sweeps.suite import Suite, built_in_suites
-from te_gym.benchmark.tasks import load_task, task_names
 from te_gym.cli.tables import print_table
 from te_gym.errors import unknown
+from te_gym.methods.registry import describe_method, method_names
 from te_gym.scenarios import topologies
 from te_gym.scenarios.datasets import DATASETS
 from te_gym.scenarios.download import is_cached
+from te_gym.tasks.task import load_task, task_names
 
 
 def command(

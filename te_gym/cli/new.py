@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark.new_task import write_task
 from te_gym.cli import reading
 from te_gym.cli.options import assignments
+from te_gym.tasks.new import write_task
 
 
 def command(
@@ -16,7 +16,8 @@ def command(
     traffic: reading.TrafficName = None,
     out: Annotated[Path, typer.Option(help="The task file to write.")] = Path("task.yaml"),
     environment: Annotated[
-        str, typer.Option(help="Allocation, CriticalFlow, RangeRouting or Endpoint.")
+        str,
+        typer.Option(help="Allocation, CriticalFlow, RangeRouting, Endpoint, or an installed one."),
     ] = "Allocation",
     satisfied: Annotated[
         float | None, typer.Option(help="Scale the traffic until the optimum delivers this share.")

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from te_gym._documents import validated
-from te_gym.benchmark.task_data import NetworkFile, TrafficFile
 from te_gym.errors import InputError
 from te_gym.scenarios.catalogue import network_names
+from te_gym.tasks.sources import NetworkFile, TrafficFile
 
 NetworkName = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A file, or a name from `te-gym list data`.")

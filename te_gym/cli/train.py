@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark import tracking
-from te_gym.benchmark.methods import method_names
-from te_gym.benchmark.runs import read_settings, train
-from te_gym.benchmark.tasks import load_task
 from te_gym.cli.options import Device, TaskName, Wandb, assignments
+from te_gym.methods.registry import method_names
+from te_gym.methods.runs import read_settings, train
+from te_gym.results import tracking
+from te_gym.tasks.task import load_task
 
 
 def command(

@@ -7,8 +7,8 @@ import typer
 
 from te_gym._arrays import number
 from te_gym.benchmark.leaderboard.folder import result_paths
-from te_gym.benchmark.verification import verify
 from te_gym.errors import InputError, TEGymError
+from te_gym.results.verification import verify
 
 
 def command(

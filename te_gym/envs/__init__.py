@@ -1,24 +1,26 @@
-"""The environments, in their Gymnasium, vector and PettingZoo forms."""
+"""The environments, in their Gymnasium, vector and PettingZoo forms, and their records."""
 
-from te_gym.envs.allocation import AllocationEnv
-from te_gym.envs.allocation_parallel import AllocationParallelEnv
-from te_gym.envs.allocation_vector import AllocationVectorEnv
-from te_gym.envs.configuration_pull import ConfigurationPull
-from te_gym.envs.critical_flow import (
+from te_gym.envs.allocation.admm import ADMM, ParallelADMM, VectorADMM
+from te_gym.envs.allocation.env import AllocationEnv
+from te_gym.envs.allocation.online import Online
+from te_gym.envs.allocation.team import AllocationParallelEnv
+from te_gym.envs.allocation.vector import AllocationVectorEnv
+from te_gym.envs.critical_flow.env import (
     CriticalFlowEnv,
     CriticalFlowParallelEnv,
     CriticalFlowVectorEnv,
 )
-from te_gym.envs.endpoint import EndpointEnv, EndpointVectorEnv
-from te_gym.envs.endpoint_parallel import EndpointParallelEnv
-from te_gym.envs.online import Online
-from te_gym.envs.range_routing import (
+from te_gym.envs.endpoint.configuration_pull import ConfigurationPull
+from te_gym.envs.endpoint.env import EndpointEnv, EndpointVectorEnv
+from te_gym.envs.endpoint.site_level import SiteLevel, VectorSiteLevel
+from te_gym.envs.endpoint.team import EndpointParallelEnv
+from te_gym.envs.forms.record import Environment, Options
+from te_gym.envs.range_routing.env import (
     RangeRoutingEnv,
     RangeRoutingParallelEnv,
     RangeRoutingVectorEnv,
 )
-from te_gym.envs.site_level import SiteLevel, VectorSiteLevel
-from te_gym.envs.wrappers import ADMM, ParallelADMM, VectorADMM
+from te_gym.envs.registry import find_environment
 
 __all__ = [
     "ADMM",
@@ -32,7 +34,9 @@ __all__ = [
     "EndpointEnv",
     "EndpointParallelEnv",
     "EndpointVectorEnv",
+    "Environment",
     "Online",
+    "Options",
     "ParallelADMM",
     "RangeRoutingEnv",
     "RangeRoutingParallelEnv",
@@ -40,4 +44,5 @@ __all__ = [
     "SiteLevel",
     "VectorADMM",
     "VectorSiteLevel",
+    "find_environment",
 ]

@@ -2,7 +2,7 @@
 
 import re
 
-from te_gym.formats.draft import Draft
+from te_gym.formats.raw_network import RawNetwork
 from te_gym.formats.table import Table
 from te_gym.formats.text import File
 
@@ -12,16 +12,16 @@ _COLUMNS = {
 }
 
 
-def read_network(file: File) -> Draft:
+def read_network(file: File) -> RawNetwork:
     """With no header, the columns are source, destination, capacity and weight."""
     table = Table(file)
-    draft = Draft(file, european=table.european)
+    raw = RawNetwork(file, european=table.european)
     if header := table.header(_COLUMNS):
-        draft.unit = header.units.get("capacity")
+        raw.unit = header.units.get("capacity")
         places = [header.columns.get(role) for role in ("src", "dst", "capacity", "weight")]
         for line, cells in table.below(header):
-            draft.add_link(line, *(None if place is None else cells[place] for place in places))
-        return draft
+            raw.add_link(line, *(None if place is None else cells[place] for place in places))
+        return raw
     width = 0
     for line, cells in table.rows():
         if len(cells) == 1 and not width:  # a title
@@ -36,5 +36,5 @@ def read_network(file: File) -> Draft:
             )
         if len(cells) != (width := width or len(cells)):
             raise file.error(f"expected {width} values, and found {len(cells)}", line)
-        draft.add_link(line, *cells)
-    return draft
+        raw.add_link(line, *cells)
+    return raw

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from te_gym import _limits as limits
 from te_gym._limits import require_within
-from te_gym.formats.draft import Draft
+from te_gym.formats.raw_network import RawNetwork
 from te_gym.formats.text import File, shown
 from te_gym.formats.tokens import tokens
 
@@ -16,20 +16,20 @@ class Entry(NamedTuple):
     line: int
 
 
-def read_network(file: File) -> Draft:
+def read_network(file: File) -> RawNetwork:
     graphs = [e.value for e in _parse(file) if e.key == "graph" and isinstance(e.value, list)]
     if len(graphs) != 1:
         raise file.error(f"expected one graph, and found {len(graphs)}", 1)
-    draft = Draft(file, any(entry[:2] == ("directed", "1") for entry in graphs[0]))
+    raw = RawNetwork(file, any(entry[:2] == ("directed", "1") for entry in graphs[0]))
     for key, value, line in graphs[0]:
         if key == "node":
             has = _flat(value)
-            draft.add_described_node(has.get("id"), line, has)
+            raw.add_described_node(has.get("id"), line, has)
         elif key == "edge":
             has = _flat(value)
-            draft.add_described_link(line, has.get("source"), has.get("target"), has)
-    draft.sort_numbered_nodes()
-    return draft
+            raw.add_described_link(line, has.get("source"), has.get("target"), has)
+    raw.sort_numbered_nodes()
+    return raw
 
 
 def _flat(entries: list[Entry] | str) -> dict[str, str]:

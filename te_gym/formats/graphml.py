@@ -1,11 +1,11 @@
 """GraphML, as the Topology Zoo and networkx write it."""
 
-from te_gym.formats.draft import Draft
 from te_gym.formats.markup import Element
+from te_gym.formats.raw_network import RawNetwork
 from te_gym.formats.text import File
 
 
-def read_network(file: File, root: Element) -> Draft:
+def read_network(file: File, root: Element) -> RawNetwork:
     graphs, keys = list(root.all("graph")), list(root.all("key"))
     if len(graphs) != 1:
         raise file.error(f"expected one graph, and found {len(graphs)}", root.line)
@@ -19,15 +19,15 @@ def read_network(file: File, root: Element) -> Draft:
             given[names.get(key) or key] = data.text
         return given
 
-    draft = Draft(file, graphs[0].attributes.get("edgedefault", "directed").lower() == "directed")
+    raw = RawNetwork(
+        file, graphs[0].attributes.get("edgedefault", "directed").lower() == "directed"
+    )
     for node in graphs[0].all("node"):
-        draft.add_described_node(node.attributes.get("id"), node.line, described(node))
-    draft.sort_numbered_nodes()
+        raw.add_described_node(node.attributes.get("id"), node.line, described(node))
+    raw.sort_numbered_nodes()
     for edge in graphs[0].all("edge"):
-        if (
-            edge.attributes.get("directed", str(draft.directed)).lower() == "true"
-        ) != draft.directed:
+        if (edge.attributes.get("directed", str(raw.directed)).lower() == "true") != raw.directed:
             raise file.error("one-way and two-way edges cannot be mixed", edge.line)
         ends = edge.attributes.get("source"), edge.attributes.get("target")
-        draft.add_described_link(edge.line, *ends, described(edge))
-    return draft
+        raw.add_described_link(edge.line, *ends, described(edge))
+    return raw

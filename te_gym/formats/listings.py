@@ -6,16 +6,16 @@ from itertools import islice
 
 from te_gym import _limits as limits
 from te_gym._limits import require_within
-from te_gym.formats.draft import Draft, Node
 from te_gym.formats.entries import Entries
 from te_gym.formats.numbers import bit_rate
+from te_gym.formats.raw_network import Node, RawNetwork
 from te_gym.formats.text import File
 
 Lines = Iterator[tuple[int, str]]
 _KILOBITS = 1e3  # REPETITA's unit, which its files leave unsaid
 
 
-def read_cfr_rl(file: File) -> Draft:
+def read_cfr_rl(file: File) -> RawNetwork:
     """`Node_num: N Edge_num: E`, a header, and `index src dst weight capacity`."""
     lines = file.lines()
     line, text = next(lines)
@@ -23,34 +23,36 @@ def read_cfr_rl(file: File) -> Draft:
     if len(counts) != 2:
         raise file.error("expected `Node_num: N Edge_num: E`", line)
     unit = re.search(r"\((.*)\)$", next(lines, (0, ""))[1])
-    draft = _numbered(Draft(file, True, unit and bit_rate(unit[1]), in_order=True), counts[0], line)
+    raw = _numbered(
+        RawNetwork(file, True, unit and bit_rate(unit[1]), in_order=True), counts[0], line
+    )
     for line, (_, src, dst, weight, capacity) in _rows(file, lines, counts[1], 5, "links"):
-        draft.add_link(line, src, dst, capacity, weight)
+        raw.add_link(line, src, dst, capacity, weight)
     _require_end(file, lines, counts[1])
-    return draft
+    return raw
 
 
-def read_cernet(file: File) -> Draft:
+def read_cernet(file: File) -> RawNetwork:
     """`NUM-NODES: N`, and `LINK: a b ...` for each two-way link."""
     lines = file.lines()
     line, text = next(lines)
-    draft = _numbered(Draft(file, False), _count(file, (line, text), "NUM-NODES:"), line)
+    raw = _numbered(RawNetwork(file, False), _count(file, (line, text), "NUM-NODES:"), line)
     for line, text in lines:
         if len(words := text.split()) < 3 or words[0] != "LINK:":
             raise file.error("expected `LINK: a b`", line)
-        draft.add_link(line, words[1], words[2])
-    return draft
+        raw.add_link(line, words[1], words[2])
+    return raw
 
 
-def read_repetita(file: File) -> Draft:
+def read_repetita(file: File) -> RawNetwork:
     """`NODES n` of `label x y`, and `EDGES m` of `label src dest weight bw delay`."""
-    lines, draft = file.lines(), Draft(file, True, _KILOBITS)
+    lines, raw = file.lines(), RawNetwork(file, True, _KILOBITS)
     for number, (line, (label, x, y)) in enumerate(_section(file, lines, "NODES", 3)):
-        draft.add_node(number, line, Node(label, (x, y)))
+        raw.add_node(number, line, Node(label, (x, y)))
     for line, (_, src, dst, weight, capacity, _) in _section(file, lines, "EDGES", 6):
-        draft.add_link(line, src, dst, capacity, weight)
-    _require_end(file, lines, len(draft.links))
-    return draft
+        raw.add_link(line, src, dst, capacity, weight)
+    _require_end(file, lines, len(raw.links))
+    return raw
 
 
 def read_repetita_demands(file: File) -> Entries:
@@ -62,19 +64,19 @@ def read_repetita_demands(file: File) -> Entries:
     return entries
 
 
-def read_abilene(file: File) -> Draft:
+def read_abilene(file: File) -> RawNetwork:
     """A `router` section of `name city latitude longitude`, and a `link` one of `x y kbps OSPF`."""
-    draft, section = Draft(file, None, _KILOBITS), ""
+    raw, section = RawNetwork(file, None, _KILOBITS), ""
     for line, text in file.lines():
         if text.lower() in ("router", "link"):
             section = text.lower()
         elif len(words := text.split()) != 4:
             raise file.error(f"expected 4 values, and found {len(words)}; is it cut short?", line)
         elif section == "router":
-            draft.add_node(words[0], line, Node(None, (words[3], words[2])))
+            raw.add_node(words[0], line, Node(None, (words[3], words[2])))
         else:
-            draft.add_link(line, *words)
-    return draft
+            raw.add_link(line, *words)
+    return raw
 
 
 def is_rocketfuel(file: File) -> bool:
@@ -93,21 +95,21 @@ def is_rocketfuel(file: File) -> bool:
     )
 
 
-def read_rocketfuel(file: File) -> Draft:
+def read_rocketfuel(file: File) -> RawNetwork:
     """`router router weight`, for each direction."""
-    draft = Draft(file, True)
+    raw = RawNetwork(file, True)
     for line, text in file.lines():
         if len(words := text.split()) != 3:
             raise file.error("expected `router router weight`; is it cut short?", line)
-        draft.add_link(line, words[0], words[1], None, words[2])
-    return draft
+        raw.add_link(line, words[0], words[1], None, words[2])
+    return raw
 
 
-def _numbered(draft: Draft, nodes: int, line: int) -> Draft:
-    require_within(nodes, limits.NODES, "nodes", draft.file.place(line))
+def _numbered(raw: RawNetwork, nodes: int, line: int) -> RawNetwork:
+    require_within(nodes, limits.NODES, "nodes", raw.file.place(line))
     for node in range(nodes):
-        draft.add_node(node, line)
-    return draft
+        raw.add_node(node, line)
+    return raw
 
 
 def _section(file: File, lines: Lines, name: str, width: int) -> Iterator[tuple[int, list[str]]]:

@@ -22,9 +22,9 @@ from te_gym.formats import (
     totem,
     yates,
 )
-from te_gym.formats.draft import Draft, build
 from te_gym.formats.files import Source, one_file
 from te_gym.formats.numbers import checked_decimal, given_unit
+from te_gym.formats.raw_network import RawNetwork, build
 from te_gym.formats.text import File
 from te_gym.network import Network
 
@@ -33,7 +33,7 @@ _BY_ROOT = {
     "network": sndlib.read_network,
     "domain": totem.read_network,
 }
-_BY_START: dict[str, Callable[[File], Draft]] = {
+_BY_START: dict[str, Callable[[File], RawNetwork]] = {
     r'\{|\[\s*[\[{"]': node_link.read_network,
     r"\?SNDlib|(META|NODES)\s*\(": sndlib.read_native_network,
     r"Node_num\s*:": listings.read_cfr_rl,
@@ -69,19 +69,19 @@ def read_network(
     """
     rate, decimal = given_unit(unit), checked_decimal(decimal)
     if isinstance(source, nx.Graph):
-        draft = graphs.read_network(source)
+        raw = graphs.read_network(source)
     elif isinstance(source, str | os.PathLike):
-        draft = draft_of(one_file(source, limits.DOCUMENT_BYTES))
+        raw = read_raw(one_file(source, limits.DOCUMENT_BYTES))
     else:
         raise InputError(f"expected a path or a networkx graph, not {type(source).__name__}")
-    draft.unit, draft.directed = (
-        rate or draft.unit,
-        draft.directed if directed is None else directed,
+    raw.unit, raw.directed = (
+        rate or raw.unit,
+        raw.directed if directed is None else directed,
     )
-    return build(draft, capacity, decimal)
+    return build(raw, capacity, decimal)
 
 
-def draft_of(file: File) -> Draft:
+def read_raw(file: File) -> RawNetwork:
     if markup.is_xml(file):
         root = markup.parse(file)
         if root.tag not in _BY_ROOT:

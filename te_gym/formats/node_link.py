@@ -10,7 +10,7 @@ from typing import Any
 
 from te_gym import _limits as limits
 from te_gym._limits import require_within
-from te_gym.formats.draft import Draft
+from te_gym.formats.raw_network import RawNetwork
 from te_gym.formats.text import File, shown
 
 
@@ -18,7 +18,7 @@ class _Object(dict[str, Any]):
     line: int
 
 
-def read_network(file: File) -> Draft:
+def read_network(file: File) -> RawNetwork:
     document = _parse(file)
     lists = [name for name in ("links", "edges") if isinstance(document, dict) and name in document]
     if len(lists) != 1:
@@ -26,22 +26,22 @@ def read_network(file: File) -> Draft:
     directed = document.get("directed")
     if directed not in (None, True, False):
         raise file.error(f'"directed" is {shown(directed)}, not true or false', document.line)
-    draft = Draft(file, directed)
+    raw = RawNetwork(file, directed)
     for name in ("nodes", lists[0]):
         if not isinstance(document.get(name, []), list):
             raise file.error(f'"{name}" must be a list', document.line)
     for node in document.get("nodes", []):
         if isinstance(node, _Object):
-            draft.add_described_node(node.get("id", node.get("name")), node.line, node)
+            raw.add_described_node(node.get("id", node.get("name")), node.line, node)
         else:
-            draft.add_node(node, document.line)
-    draft.sort_numbered_nodes()
+            raw.add_node(node, document.line)
+    raw.sort_numbered_nodes()
     for link in document[lists[0]]:
         if not isinstance(link, _Object):
             raise file.error(f"the link {shown(link)} is not an object", document.line)
         ends = link.get("source", link.get("src")), link.get("target", link.get("dst"))
-        draft.add_described_link(link.line, *ends, link)
-    return draft
+        raw.add_described_link(link.line, *ends, link)
+    return raw
 
 
 def _parse(file: File) -> Any:

@@ -5,31 +5,31 @@ A link's capacity is what is installed on it. The modules that could be added ar
 
 import re
 
-from te_gym.formats.draft import Draft, Node
 from te_gym.formats.entries import Entries
 from te_gym.formats.markup import Element
 from te_gym.formats.numbers import bit_rate
+from te_gym.formats.raw_network import Node, RawNetwork
 from te_gym.formats.text import File, shown
 
 _ROW = re.compile(r"[^\s(]+\s*\(\s*([^\s)]+)\s+([^\s)]+)\s*\)([^(]*)")
 _SECONDS = {"sec": 1, "min": 60, "h": 3600, "hour": 3600, "day": 86_400}
 
 
-def read_network(file: File, root: Element) -> Draft:
-    draft = Draft(file, unit=_unit(file, root.value("meta/unit")))
+def read_network(file: File, root: Element) -> RawNetwork:
+    raw = RawNetwork(file, unit=_unit(file, root.value("meta/unit")))
     for node in root.all("networkstructure/nodes/node"):
         place = node.value("coordinates/x"), node.value("coordinates/y")
-        draft.add_node(node.attributes.get("id"), node.line, Node(None, place))
+        raw.add_node(node.attributes.get("id"), node.line, Node(None, place))
     for link in root.all("networkstructure/links/link"):
         installed = _installed(link.value("preinstalledmodule/capacity"))
-        draft.add_link(
+        raw.add_link(
             link.line,
             link.value("source"),
             link.value("target"),
             installed,
             link.value("routingcost"),
         )
-    return _directed_if_both_are_listed(draft)
+    return _directed_if_both_are_listed(raw)
 
 
 def read_matrix(file: File, root: Element) -> Entries:
@@ -44,16 +44,16 @@ def read_matrix(file: File, root: Element) -> Entries:
     return entries
 
 
-def read_native_network(file: File) -> Draft:
+def read_native_network(file: File) -> RawNetwork:
     sections = _sections(file)
-    draft = Draft(file, unit=_unit(file, _meta(sections).get("unit")))
+    raw = RawNetwork(file, unit=_unit(file, _meta(sections).get("unit")))
     for line, text in sections.get("NODES", []):
         name, *place = text.replace("(", " ").replace(")", " ").split() or [""]
-        draft.add_node(name, line, Node(None, (place[0], place[1]) if len(place) == 2 else None))
+        raw.add_node(name, line, Node(None, (place[0], place[1]) if len(place) == 2 else None))
     for line, text in sections.get("LINKS", []):
         src, dst, values = _row(file, line, text, 4)
-        draft.add_link(line, src, dst, _installed(values[0]), values[2])
-    return _directed_if_both_are_listed(draft)
+        raw.add_link(line, src, dst, _installed(values[0]), values[2])
+    return _directed_if_both_are_listed(raw)
 
 
 def read_native_matrix(file: File) -> Entries:
@@ -109,7 +109,7 @@ def _installed(capacity: str | None) -> str | None:
     return None if capacity is None or re.fullmatch(r"0*[.,]?0*", capacity) else capacity
 
 
-def _directed_if_both_are_listed(draft: Draft) -> Draft:
-    listed = {link[1:3] for link in draft.links}
-    draft.directed = all((dst, src) in listed for src, dst in listed)
-    return draft
+def _directed_if_both_are_listed(raw: RawNetwork) -> RawNetwork:
+    listed = {link[1:3] for link in raw.links}
+    raw.directed = all((dst, src) in listed for src, dst in listed)
+    return raw

@@ -1,20 +1,20 @@
 """TOTEM's XML: a domain, and a traffic matrix."""
 
-from te_gym.formats.draft import Draft, Node
 from te_gym.formats.entries import Entries
 from te_gym.formats.markup import Element
 from te_gym.formats.numbers import bit_rate
+from te_gym.formats.raw_network import Node, RawNetwork
 from te_gym.formats.text import File, shown
 
 
-def read_network(file: File, root: Element) -> Draft:
+def read_network(file: File, root: Element) -> RawNetwork:
     """The links under `igp` are those under `topology` again, with their metrics."""
-    draft = Draft(file, True, _unit(file, root))
+    raw = RawNetwork(file, True, _unit(file, root))
     for node in root.all("topology/nodes/node"):
         where = next((place.attributes for place in node.all("location")), {})
         place = where.get("longitude"), where.get("latitude")
-        draft.add_node(node.attributes.get("id"), node.line, Node(None, place))
-    draft.sort_numbered_nodes()
+        raw.add_node(node.attributes.get("id"), node.line, Node(None, place))
+    raw.sort_numbered_nodes()
     metrics = {
         link.attributes.get("id"): link.value("static/metric")
         for link in root.all("igp/links/link")
@@ -24,10 +24,8 @@ def read_network(file: File, root: Element) -> Draft:
             next((end.attributes.get("node") for end in link.all(tag)), None)
             for tag in ("from", "to")
         )
-        draft.add_link(
-            link.line, src, dst, link.value("bw"), metrics.get(link.attributes.get("id"))
-        )
-    return draft
+        raw.add_link(link.line, src, dst, link.value("bw"), metrics.get(link.attributes.get("id")))
+    return raw
 
 
 def read_matrix(file: File, root: Element) -> Entries:

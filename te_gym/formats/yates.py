@@ -3,14 +3,14 @@
 from collections import deque
 from itertools import pairwise
 
-from te_gym.formats.draft import Draft, Node
+from te_gym.formats.raw_network import Node, RawNetwork
 from te_gym.formats.text import File, natural, shown
 from te_gym.formats.tokens import Token, tokens
 
 Attributes = dict[str, str]
 
 
-def read_network(file: File) -> Draft:
+def read_network(file: File) -> RawNetwork:
     left = deque(tokens(file, r"->|--|[{}\[\]=,;]", r"//.*|#.*|/\*[\s\S]*?(?:\*/|\Z)"))
     heading = []
     while (token := _next(file, left))[::2] != ("{", True):
@@ -35,20 +35,20 @@ def read_network(file: File) -> Draft:
             nodes.setdefault(name, dict(defaults["node"])).update(given if len(chain) == 1 else {})
         edges += [(token.line, *ends, defaults["edge"] | given) for ends in pairwise(chain)]
 
-    draft = Draft(file, "digraph" in heading)
+    raw = RawNetwork(file, "digraph" in heading)
     hosts = {name for name, given in nodes.items() if given.get("type") == "host"}
     for line, src, dst, given in edges:
         if src not in hosts and dst not in hosts:
-            draft.add_described_link(line, src, dst, given)
+            raw.add_described_link(line, src, dst, given)
             continue
         host, switch = (src, dst) if src in hosts else (dst, src)
-        if switch in hosts or draft.aliases.setdefault(host, switch) != switch:
+        if switch in hosts or raw.aliases.setdefault(host, switch) != switch:
             raise file.error(f"the host {shown(host)} must hang off one switch", line)
     # Matrices follow the hosts, so the switches do too.
-    served = [draft.aliases[host] for host in sorted(draft.aliases, key=natural)]
+    served = [raw.aliases[host] for host in sorted(raw.aliases, key=natural)]
     for name in dict.fromkeys(served + sorted(nodes.keys() - hosts, key=natural)):
-        draft.add_node(name, None, Node(nodes[name].get("label")))
-    return draft
+        raw.add_node(name, None, Node(nodes[name].get("label")))
+    return raw
 
 
 def _attributes(file: File, left: deque[Token]) -> Attributes:

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from te_gym._arrays import Bools, Floats, Ints, number, whole
-from te_gym._seeding import stream
+from te_gym._seeding import random_stream
 from te_gym.errors import InputError
 from te_gym.network.graph import Network
 
@@ -43,7 +43,7 @@ class Failures:
         count = int(fibre.max()) + 1
         if most > count:
             raise InputError(f"cannot fail {most} links: the network has {count} two-way links")
-        random = stream("failures", self.seed, step // self.hold)
+        random = random_stream("failures", self.seed, step // self.hold)
         order, drawn = random.permutation(count), random.randint(fewest, most + 1)
         failed = _spare(network, order, most)[:drawn] if self.keep_connected else order[:drawn]
         return network.capacity * np.where(np.isin(fibre, failed), 1.0 - self.loss, 1.0)

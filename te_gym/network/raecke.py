@@ -12,7 +12,7 @@ from math import floor, log2
 import numpy as np
 
 from te_gym._arrays import Bools, Floats, Ints
-from te_gym._seeding import stream
+from te_gym._seeding import random_stream
 from te_gym._storage import cached_arrays, digest
 from te_gym.network.graph import Network, distances
 
@@ -60,7 +60,7 @@ def _weighted_trees(network: Network, seed: int) -> Iterator[tuple[float, list[C
     up = np.flatnonzero(network.capacity > 0)
     link_of[network.src[up], network.dst[up]] = up
     two_way = (network.capacity > 0) & (link_of[network.dst, network.src] >= 0)
-    random, usage, left = stream("raecke", seed), np.zeros(network.num_links), 1.0
+    random, usage, left = random_stream("raecke", seed), np.zeros(network.num_links), 1.0
     while two_way.any() and left > 1e-9:
         length = np.rint(_LONGEST * np.exp(_EPSILON * (usage - usage.max()))).clip(min=1)
         climbs, tree_edges = _frt_tree(network, np.where(two_way, length, np.inf), random)

@@ -9,7 +9,7 @@ import numpy as np
 from te_gym._arrays import Ints, whole
 from te_gym._progress import progress_bar
 from te_gym._storage import digest
-from te_gym._threads import in_order
+from te_gym._threads import parallel_map
 from te_gym.errors import InputError, unknown
 from te_gym.network.disjoint import disjoint_routes
 from te_gym.network.graph import Network
@@ -62,7 +62,7 @@ def _search(network: Network, pairs: Ints, kind: str, k: int) -> Trie:
         return build_trie(map(branch, destinations), len(pairs), k)
     with progress_bar() as bar:
         branches = bar.track(
-            in_order(branch, destinations), len(destinations), description="Finding paths"
+            parallel_map(branch, destinations), len(destinations), description="Finding paths"
         )
         return build_trie(branches, len(pairs), k)
 

@@ -16,7 +16,7 @@ from te_gym._arrays import Floats
 from te_gym._storage import digest
 from te_gym.network.graph import distances
 from te_gym.oracles import highs
-from te_gym.oracles.proof import Bracket, ordered, prove, typical_demand
+from te_gym.oracles.proof import Bracket, ordered, prove
 from te_gym.scenarios.scenario import Scenario, checked_scenario
 from te_gym.simulation.equal_cost import by_destination
 from te_gym.simulation.inputs import checked_state
@@ -40,16 +40,19 @@ def any_path_mlu(
     return _oracle(checked_scenario(scenario)).solve(*checked_state(scenario, demand, capacity))
 
 
-def any_path_routing(scenario: Scenario, demand: Floats, capacity: Floats) -> LinkFlows:
+def any_path_routing(
+    scenario: Scenario, demand: ArrayLike, *, capacity: ArrayLike | None = None
+) -> LinkFlows:
     """Of the routings with the least MLU, one with the least total load, which has no loops."""
-    return by_destination(scenario, _oracle(scenario).lean_flows(demand, capacity))
+    state = checked_state(checked_scenario(scenario), demand, capacity)
+    return by_destination(scenario, _oracle(scenario).lean_flows(*state))
 
 
 class _Oracle:
     def __init__(self, scenario: Scenario) -> None:
         self.network = network = scenario.network
         self.pairs = scenario.pairs
-        self.typical = self._supply(typical_demand(scenario), network.capacity)
+        self.typical = self._supply(scenario.typical_demand(), network.capacity)
         self.key = digest("any paths", network.src, network.dst, network.capacity, self.typical)
         nodes, links = network.num_nodes, np.arange(network.num_links)
         signs = np.repeat([1.0, -1.0], len(links))

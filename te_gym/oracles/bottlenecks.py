@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
 from te_gym._arrays import Bools, Floats, Ints, totals
-from te_gym._seeding import stream
+from te_gym._seeding import random_stream
 from te_gym.network import PathSet
 from te_gym.network.trie import incidence, restrict
 from te_gym.oracles import highs
@@ -30,7 +30,7 @@ def best_vertex(paths: PathSet, worth: Floats, demand: Floats, capacity: Floats)
             return np.asarray(splits)
         joined |= used > _OVERLOAD
         rows = np.flatnonzero(demand * worth.any(axis=1))
-        codes = stream("bottlenecks").randint(1, 2**40, len(capacity), np.int64)
+        codes = random_stream("bottlenecks").randint(1, 2**40, len(capacity), np.int64)
         looks = np.hstack([paths.total(codes * joined), worth])[rows]
         _, first, kind = np.unique(looks, axis=0, return_index=True, return_inverse=True)
         merged = totals(kind, demand[rows], len(first))

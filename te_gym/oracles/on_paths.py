@@ -16,7 +16,7 @@ from te_gym.oracles import cache as store
 from te_gym.oracles import highs
 from te_gym.oracles.ascent import certificates
 from te_gym.oracles.path_program import PathProgram
-from te_gym.oracles.proof import Bracket, ordered, prove, typical_demand, unproven
+from te_gym.oracles.proof import Bracket, ordered, prove, unproven
 from te_gym.oracles.responses import servable
 from te_gym.scenarios import Scenario
 from te_gym.simulation import kernels, tiles
@@ -143,7 +143,7 @@ def _oracle(scenario: Scenario, objective: str, penalty: float) -> PathOracle:
         scenario.paths,
         build_model(*rules),
         tiles.build_tiles(*rules),
-        partial(typical_demand, scenario),
+        scenario.typical_demand,
     )
 
 

@@ -15,7 +15,6 @@ import numpy as np
 from te_gym._arrays import Floats
 from te_gym.errors import SolverError
 from te_gym.oracles import cache
-from te_gym.scenarios.scenario import Scenario, spread
 
 EXACT = 1e-6  # the widest gap that counts as none
 
@@ -84,9 +83,3 @@ def rounded(ratios: Floats, bits: int = 30) -> Floats:
     """To so many bits. The last depend on the user's unit, and could tip a solver's choice."""
     fraction, exponent = np.frexp(ratios)
     return np.asarray(np.ldexp(np.rint(fraction * 2**bits) / 2**bits, exponent))
-
-
-def typical_demand(scenario: Scenario) -> Floats:
-    """The mean of a few training matrices. Its optimal basis is the start of every solve."""
-    sample = [scenario.demand(step) for step in spread(scenario.steps("train"), 16)]
-    return np.asarray(np.mean(sample, axis=0))

@@ -66,7 +66,7 @@ def oblivious_routing(scenario: Scenario, gap: float = 1e-3, *, cache: bool = Tr
 
 
 def oblivious_splits(scenario: Scenario) -> Floats:
-    """The routing that a task has stored, or else the solver's."""
+    """(D, K) the oblivious routing that environments use: a task's stored one, or the solver's."""
     return (
         oblivious_routing(scenario).splits if scenario._oblivious is None else scenario._oblivious
     )

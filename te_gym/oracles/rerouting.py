@@ -9,17 +9,19 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, hstack, vstack
 
-from te_gym._arrays import Bools, Floats, Ints, read_only
+from te_gym._arrays import Bools, Floats, Ints, amounts, read_only
 from te_gym._compile import kernel
-from te_gym._seeding import stream
+from te_gym._seeding import random_stream
 from te_gym.errors import SolverError
 from te_gym.network import PathSet
 from te_gym.network.trie import Trie, restrict, sum_along
 from te_gym.oracles import highs, simplex
 from te_gym.oracles.proof import EXACT, rounded
-from te_gym.simulation.kernels import max_utilisation
+from te_gym.scenarios.scenario import Scenario, checked_scenario
+from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.routings import incidence
 
 
@@ -39,18 +41,32 @@ def least_change(paths: PathSet, problem: Rerouting) -> tuple[Floats, Floats]:
     return splits, price
 
 
-def least_mlus(paths: PathSet, demands: Floats, capacities: Floats) -> Floats:
-    """The least MLU on the paths for each row: quick and uncached, for training."""
-    least, idle = np.zeros(len(demands)), np.zeros(capacities.shape[1])
-    for i in range(len(least)):
-        demand, capacity = demands[i].astype(float), capacities[i].astype(float)
-        live, splits = paths.bottleneck(capacity) > 0, np.zeros(paths.mask.shape)
-        problem = Rerouting(
-            np.flatnonzero(demand * live.any(axis=1)), demand, live, splits, capacity, idle
-        )
-        splits[problem.pairs] = least_change(paths, problem)[0]
-        least[i] = max_utilisation(paths.load(splits * demand[:, None]), capacity)
-    return least
+def reroute(
+    scenario: Scenario,
+    demand: ArrayLike,
+    *,
+    capacity: ArrayLike | None = None,
+    previous: ArrayLike | None = None,
+    background: ArrayLike | None = None,
+) -> tuple[Floats, Floats]:
+    """The (D, K) splits with the least MLU for the (D,) `demand`, and the (E,) links' prices.
+
+    It is quickest when few pairs have demand, and caches nothing. A pair with no demand or no live
+    path gets a row of zeros.
+
+    Args:
+        previous: (D, K) ties go to the splits that move the least traffic from these.
+        background: (E,) load that the links carry already.
+    """
+    demand, capacity = checked_state(checked_scenario(scenario), demand, capacity)
+    live = scenario.paths.bottleneck(capacity) > 0
+    splits = np.zeros(live.shape)
+    before = splits if previous is None else amounts(previous, "previous", live.shape) * live
+    held = 0 * capacity if background is None else amounts(background, "background", capacity.shape)
+    pairs = np.flatnonzero(demand * live.any(axis=1))
+    problem = Rerouting(pairs, demand, live, before, capacity, held)
+    splits[pairs], price = least_change(scenario.paths, problem)
+    return splits, price
 
 
 def require_proof(gap: float) -> None:
@@ -86,7 +102,7 @@ def solvers_choice(paths: PathSet, problem: Rerouting) -> Floats:
 def preference(paths: PathSet) -> Floats:
     """(D, K) what a unit of flow costs in the last tie-break: its hops, and a fixed fraction."""
     hops = paths.total(np.ones(paths._network.num_links))
-    return read_only(hops + 0.5 * stream("path preference").random_sample(hops.shape))
+    return read_only(hops + 0.5 * random_stream("path preference").random_sample(hops.shape))
 
 
 @kernel

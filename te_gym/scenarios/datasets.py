@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 
 from te_gym._arrays import Floats
-from te_gym.formats.draft import Draft, build
 from te_gym.formats.entries import Reading
 from te_gym.formats.matrices import matrices_in
-from te_gym.formats.networks import draft_of
+from te_gym.formats.networks import read_raw
 from te_gym.formats.node_names import NodeNames
+from te_gym.formats.raw_network import RawNetwork, build
 from te_gym.formats.text import File
 from te_gym.network import Network
 from te_gym.scenarios import sources, topologies
@@ -44,16 +44,16 @@ class Dataset:
         return self.sources + (self.trace.sources if self.trace else ())
 
 
-def _draft(content: bytes) -> Draft:
-    return draft_of(File("a catalogue file", content))
+def _raw(content: bytes) -> RawNetwork:
+    return read_raw(File("a catalogue file", content))
 
 
 def _plain(content: bytes) -> Network:
-    return build(_draft(content), None, None)
+    return build(_raw(content), None, None)
 
 
 def _unit_capacities(content: bytes) -> Network:
-    return build(_draft(content), 1.0, None)
+    return build(_raw(content), 1.0, None)
 
 
 def _matrices(files: list[bytes], network: Network) -> Floats:
@@ -76,7 +76,7 @@ def _abilene_traffic(weeks: list[bytes], network: Network) -> Floats:
 
 def _geant(links: bytes, capacities: bytes) -> Network:
     """TOTEM's anonymised graph has no capacities. IGen's has, and matches it in exactly one way."""
-    igen, totem = _draft(capacities), _draft(links)
+    igen, totem = _raw(capacities), _raw(links)
     graphs: list[nx.Graph[str]] = [
         nx.Graph([link[1:3] for link in one.links]) for one in (igen, totem)
     ]

@@ -118,6 +118,11 @@ class Scenario(Frozen):
             raise unknown("split", split, splits)
         return splits[split]
 
+    def typical_demand(self) -> Floats:
+        """(D,) the mean of 16 evenly spaced training matrices."""
+        sample = [self.demand(step) for step in spread(self.steps("train"), 16)]
+        return np.asarray(np.mean(sample, axis=0))
+
     def with_traffic(self, traffic: Traffic | ArrayLike) -> Self:
         """The same network and paths under other traffic. If as long, it keeps splits and gaps."""
         series = _series(traffic, self.network)

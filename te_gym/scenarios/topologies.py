@@ -6,7 +6,7 @@ from pathlib import Path
 
 import topohub
 
-from te_gym.formats.draft import Draft, Node, build
+from te_gym.formats.raw_network import Node, RawNetwork, build
 from te_gym.formats.text import File
 from te_gym.network import Network
 
@@ -22,9 +22,9 @@ def names() -> tuple[str, ...]:
 
 def read(name: str) -> Network:
     document = json.loads((_ROOT / f"{name}.json").read_bytes())  # `topohub.get` leaks its file
-    draft = Draft(File(name, b""), document["directed"])
+    raw = RawNetwork(File(name, b""), document["directed"])
     for node in document["nodes"]:
-        draft.add_node(node["id"], None, Node(node.get("name"), node.get("pos")))
+        raw.add_node(node["id"], None, Node(node.get("name"), node.get("pos")))
     for edge in document["edges"]:
-        draft.add_link(None, edge["source"], edge["target"])
-    return build(draft, 1.0, None)
+        raw.add_link(None, edge["source"], edge["target"])
+    return build(raw, 1.0, None)

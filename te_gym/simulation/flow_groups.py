@@ -65,6 +65,11 @@ def flows_of(scenario: Scenario) -> Flows:
     return flows
 
 
+def flow_pairs(scenario: Scenario) -> Ints:
+    """(F,) each flow's row among the scenario's pairs."""
+    return build_groups(scenario).pair.copy()
+
+
 def build_groups(scenario: Scenario) -> Groups:
     flows_of(scenario)
     return _groups(scenario)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from te_gym._arrays import Floats, amounts, floats
+from te_gym._arrays import Floats, Ints, amounts, floats
+from te_gym.errors import InputError
 from te_gym.scenarios import Scenario
 
 _KERNEL_TYPES = (np.dtype(np.float32), np.dtype(np.float64))
@@ -21,6 +22,13 @@ def checked_state(
 def checked_capacity(scenario: Scenario, capacity: ArrayLike | None) -> Floats:
     full = scenario.network.capacity
     return full.copy() if capacity is None else amounts(capacity, "capacity", full.shape)
+
+
+def checked_rows(scenario: Scenario, pairs: ArrayLike) -> Ints:
+    rows, count = amounts(pairs, "pairs"), len(scenario.pairs)
+    if rows.ndim != 1 or (rows >= count).any() or (rows % 1).any():
+        raise InputError(f"pairs must be a list of rows from 0 to {count - 1}")
+    return rows.astype(np.int64)
 
 
 def checked_shape(action: ArrayLike, shape: tuple[int, ...], name: str) -> NDArray[Any]:

@@ -10,7 +10,8 @@ from scipy.sparse import csr_array
 from te_gym._arrays import Bools, Floats, finite
 from te_gym.errors import InputError
 from te_gym.network import PathSet
-from te_gym.scenarios import Scenario
+from te_gym.network.raecke import raecke_distribution
+from te_gym.scenarios.scenario import Scenario, checked_scenario
 from te_gym.simulation import hops as by_hop
 from te_gym.simulation import kernels
 from te_gym.simulation.inputs import checked_state
@@ -57,6 +58,17 @@ def play(scenario: Scenario, routing: Routing, capacity: Floats, name: str = "sp
     splits = np.where(by_links[:, None], by_hop.on_paths(hops, model.trie), work.splits)
     shares = csr_array((share, hops.link, hops.start), (shape[0], len(capacity)), copy=True)
     return Played(work.live, splits, by_links, hops, shares)
+
+
+def raecke(scenario: Scenario) -> Floats:
+    """(D, K) each candidate path in proportion to its probability in Räcke's oblivious routing."""
+    paths = checked_scenario(scenario).paths
+    distribution = raecke_distribution(scenario.network, scenario._path_seed)
+    splits = np.zeros(paths.mask.shape)
+    for row, slot in np.argwhere(paths.mask).tolist():
+        walk = tuple(paths.nodes(row, slot))
+        splits[row, slot] = distribution.get((walk[0], walk[-1]), {}).get(walk, 0.0)
+    return play(scenario, splits, np.ones(scenario.network.num_links)).splits
 
 
 def disturbance(

@@ -3,6 +3,7 @@
 from te_gym.traffic.endpoints import endpoint_flows, into_flows
 from te_gym.traffic.flows import Flows
 from te_gym.traffic.perturbations import fluctuate, redistribute
+from te_gym.traffic.sampling import sample_pairs
 from te_gym.traffic.series import Traffic
 from te_gym.traffic.synthetic import bursty, gravity, heavy_tailed, modulated_gravity, two_regimes
 
@@ -17,5 +18,6 @@ __all__ = [
     "into_flows",
     "modulated_gravity",
     "redistribute",
+    "sample_pairs",
     "two_regimes",
 ]

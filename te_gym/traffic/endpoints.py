@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from te_gym._arrays import Floats, Ints, amounts, number, totals, whole
-from te_gym._seeding import stream
+from te_gym._seeding import random_stream
 from te_gym.errors import InputError
 from te_gym.network.graph import Network, checked_network
 from te_gym.traffic.flows import CLASSES, Flows, generated
@@ -48,7 +48,10 @@ def endpoint_flows(
         limit: the most that one flow sends, as an endpoint's own interface would cap it. It is
             applied after `total`, and is half the mean link capacity by default.
     """
-    nodes, random = checked_network(network).num_nodes, stream("endpoints", whole(seed, "seed"))
+    nodes, random = (
+        checked_network(network).num_nodes,
+        random_stream("endpoints", whole(seed, "seed")),
+    )
     endpoints = whole(10 * nodes if endpoints is None else endpoints, "endpoints", nodes, _MOST)
     flows = whole(_FLOWS_AN_ENDPOINT * endpoints if flows is None else flows, "flows", 1, _MOST)
     sites = (-np.log((random.permutation(nodes) + 0.5) / nodes)) ** (1 / _WEIBULL)
@@ -74,7 +77,7 @@ def into_flows(
     Every pair gets one flow, and the rest go by the first matrix. There are 8 a pair by default.
     """
     series = as_traffic(traffic)
-    nodes, random = series.num_nodes, stream("into flows", whole(seed, "seed"))
+    nodes, random = series.num_nodes, random_stream("into flows", whole(seed, "seed"))
     pairs, first = np.flatnonzero(1 - np.eye(nodes)), series[0].ravel()
     flows = whole(8 * len(pairs) if flows is None else flows, "flows", len(pairs), _MOST)
     counts = 1 + _shared_out(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from te_gym._arrays import Floats, number, whole
-from te_gym._seeding import stream
+from te_gym._seeding import random_stream
 from te_gym.errors import InputError
 from te_gym.traffic.series import Traffic, as_traffic, first_steps, perturbed
 
@@ -48,7 +48,7 @@ def redistribute(traffic: Traffic | ArrayLike, share: float) -> Traffic:
 
 
 def _fluctuated(traffic: Traffic, deviation: Floats, seed: int, step: int) -> Floats:
-    noise = stream("fluctuation", seed, step).standard_normal(deviation.shape)
+    noise = random_stream("fluctuation", seed, step).standard_normal(deviation.shape)
     return np.maximum(traffic[step] + deviation * noise, 0.0)
 
 

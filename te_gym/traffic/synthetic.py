@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import i0, ndtri
 
 from te_gym._arrays import Floats, Ints, number, whole
-from te_gym._seeding import stream
+from te_gym._seeding import random_stream
 from te_gym.network.graph import Network, checked_network, distances
 from te_gym.traffic.series import Traffic
 
@@ -61,7 +61,7 @@ def modulated_gravity(
         period: the steps in one cycle; 288 is a day of 5-minute steps.
     """
     network = checked_network(network)
-    random = stream("modulated gravity", whole(seed, "seed"))
+    random = random_stream("modulated gravity", whole(seed, "seed"))
     sends, receives = random.uniform(0.1, 1.0, (2, network.num_nodes))
     phase = random.uniform(0.0, np.pi, network.num_nodes)  # half a day apart at most
     swing, period = number(swing, "swing", 1), number(period, "period", positive=True)
@@ -92,7 +92,7 @@ def heavy_tailed(
     """
     network = checked_network(network)
     pairs = ~np.eye(network.num_nodes, dtype=bool)
-    ranks = stream("heavy tail", whole(seed, "seed")).permutation(int(pairs.sum()))
+    ranks = random_stream("heavy tail", whole(seed, "seed")).permutation(int(pairs.sum()))
     sizes = np.zeros(pairs.shape)
     sizes[pairs], noise = log_normal(ranks, sigma, noise)
     make = partial(noisy, to_total(sizes, network, total), noise, seed)
@@ -110,7 +110,7 @@ def two_regimes(
     log-normal noise of sigma 0.05 when stable, and by an exponential draw of mean 1 when dynamic.
     """
     base = _by_capacity(checked_network(network), total)
-    phases = stream("two regimes", whole(seed, "seed")).uniform(0, np.pi / 2, (2, len(base)))
+    phases = random_stream("two regimes", whole(seed, "seed")).uniform(0, np.pi / 2, (2, len(base)))
     make = partial(_in_regime, base, (phases[:, :, None] + phases[:, None]) / 2, seed)
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
@@ -161,7 +161,7 @@ def to_total(shape: Floats, network: Network, total: float | None) -> Floats:
 
 
 def noisy(base: Floats, noise: float, seed: int, step: int) -> Floats:
-    return base * stream("noise", seed, step).lognormal(-(noise**2) / 2, noise, base.shape)
+    return base * random_stream("noise", seed, step).lognormal(-(noise**2) / 2, noise, base.shape)
 
 
 def _cyclic(
@@ -181,7 +181,7 @@ def _with_bursts(calm: Traffic, rate: float, size: float, seed: int, step: int) 
 
 @lru_cache(maxsize=_LONGEST_BURST + 1)
 def _bursts(seed: int, start: int, nodes: int) -> tuple[Floats, Floats, Floats]:
-    starts, height, span = stream("burst", seed, start).rand(3, nodes, nodes)
+    starts, height, span = random_stream("burst", seed, start).rand(3, nodes, nodes)
     return starts, -np.log1p(-height), span * _LONGEST_BURST
 
 
@@ -192,7 +192,7 @@ def _in_regime(base: Floats, phases: Floats, seed: int, step: int) -> Floats:
         base = base * np.exp(bend * np.sin(2 * np.pi * step / period + phase)) / i0(bend)
     if not dynamic:
         return noisy(base, 0.05, seed, step)
-    return base * stream("bursts", seed, step).exponential(size=base.shape)
+    return base * random_stream("bursts", seed, step).exponential(size=base.shape)
 
 
 @cache

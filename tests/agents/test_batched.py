@@ -10,17 +10,15 @@ from cases import OBJECTIVES, SEEDS, diamond, random_action, random_scenario
 
 torch = pytest.importorskip("torch")
 
-from te_gym.agents.allocation.coma import coma_loss, saturation, to_splits  # noqa: E402
-from te_gym.agents.allocation.surrogate import surrogate_loss  # noqa: E402
-from te_gym.agents.batched import simulator_of  # noqa: E402
-from te_gym.agents.incidence import Incidence  # noqa: E402
-from te_gym.agents.suffixes import Suffixes  # noqa: E402
+from te_gym.agents.nn import BatchedSimulator, Incidence  # noqa: E402
+from te_gym.agents.nn.suffixes import Suffixes  # noqa: E402
+from te_gym.agents.teal.coma import coma_loss, saturation, surrogate_loss, to_splits  # noqa: E402
 
 STEPS = range(4)
 
 
 def batch(scenario, objective, dtype=torch.float64):
-    simulator = simulator_of(scenario, objective, 0.3, torch.device("cpu"), dtype)
+    simulator = BatchedSimulator(scenario, objective, 0.3, dtype=dtype)
     demands = np.array([scenario.demand(step) for step in STEPS])
     capacities = np.array([scenario.capacity(step) for step in STEPS])
     return simulator, simulator.state(demands, capacities)
@@ -124,7 +122,7 @@ def test_suffixes_and_sparse_tensors_give_the_same_sums_and_gradients(seed, oper
     trie, links = scenario.paths._trie, scenario.network.num_links
     shape = trie.head.shape if operation == "to_links" else (links,)
     given = torch.randn(*shape, width, generator=random, dtype=torch.float64, requires_grad=True)
-    forms = Suffixes(trie, links), Incidence(trie, links, torch.device("cpu"))
+    forms = Suffixes(scenario.paths), Incidence(scenario.paths)
     found = [getattr(form, operation)(given) for form in forms]
     torch.testing.assert_close(*found)
     torch.testing.assert_close(*(torch.autograd.grad(x.sin().sum(), given) for x in found))
@@ -132,7 +130,7 @@ def test_suffixes_and_sparse_tensors_give_the_same_sums_and_gradients(seed, oper
 
 def test_the_surrogate_is_offered_flow_less_overload():
     """15 split evenly over paths of capacity 10 and 4; the second has another link of 7."""
-    simulator = simulator_of(diamond(), "flow", 0, torch.device("cpu"))
+    simulator = BatchedSimulator(diamond())
     state = simulator.state(np.array([[15.0]]), np.array([[10.0, 20, 4, 7]]))
     loss, reward = surrogate_loss(simulator, state, torch.zeros(1, 3, 1))
     assert (loss.item(), reward.item()) == pytest.approx((-(15 - 3.5 - 0.5) / 15, 11.5 / 15))

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 import te_gym
-from te_gym.benchmark.runs import train
 from te_gym.errors import InputError, TEGymError
+from te_gym.methods.runs import train
 
 from cases import CRITICAL_TASK
 
 torch = pytest.importorskip("torch")
 
-from te_gym.agents.attention import Encoder  # noqa: E402
 from te_gym.agents.flexdate import flexdate_paper  # noqa: E402
-from te_gym.agents.flexdate.model import Outputs, build  # noqa: E402
+from te_gym.agents.flexdate.model import FlexDATE, Outputs  # noqa: E402
 from te_gym.agents.flexdate.train import actor_critic_loss, sample  # noqa: E402
+from te_gym.agents.nn import AttentionEncoder  # noqa: E402
 
 BRIEF = {"steps": 2, "actors": 2}
 
@@ -63,7 +63,7 @@ def test_the_gradient_is_that_of_equations_6_to_8():
 
 def test_a_node_hears_only_over_links_that_are_up():
     line = te_gym.Network([0, 1, 1, 2], [1, 0, 2, 1], 1)
-    encoder, nodes = Encoder(line, 8, 2, None), torch.randn(2, 3, 8, requires_grad=True)
+    encoder, nodes = AttentionEncoder(line, 8, 2, None), torch.randn(2, 3, 8, requires_grad=True)
     up = torch.tensor([[True] * 4, [True, True, False, False]])
     encoder(nodes, up)[:, 0, 0].sum().backward()
     assert nodes.grad.abs().sum(-1).gt(0).tolist() == [[True] * 3, [True, True, False]]
@@ -71,7 +71,7 @@ def test_a_node_hears_only_over_links_that_are_up():
 
 def test_the_papers_form_has_the_papers_sizes():
     scenario = te_gym.load_scenario("sndlib/abilene")
-    model = build(scenario, {"max_flows": 40}, flexdate_paper.settings(**flexdate_paper.defaults))
+    model = FlexDATE(scenario, 40, flexdate_paper.settings(**flexdate_paper.defaults))
     assert len(model.encoder.layers) == 5
     assert model.encoder.layers[0].attend.heads == 8
     assert model.encoder.layers[0].feed[0].weight.shape == (256, 64)

@@ -1,3 +1,5 @@
+from pkgutil import resolve_name
+
 import numpy as np
 import pytest
 
@@ -17,11 +19,10 @@ from torch.utils._python_dispatch import TorchDispatchMode  # noqa: E402
 from torch.utils._pytree import tree_leaves  # noqa: E402
 from torch_geometric.loader import DataLoader  # noqa: E402
 
-from te_gym.agents.allocation.policy import Router  # noqa: E402
-from te_gym.agents.allocation.train import Batches, update  # noqa: E402
-from te_gym.agents.batched import Part, simulator_of  # noqa: E402
-from te_gym.agents.devices import choose_device  # noqa: E402
-from te_gym.agents.loading import build_model  # noqa: E402
+from te_gym.agents.nn import BatchedSimulator  # noqa: E402
+from te_gym.agents.teal.parts import Part  # noqa: E402
+from te_gym.agents.teal.router import Router  # noqa: E402
+from te_gym.agents.training.devices import choose_device  # noqa: E402
 
 MODELS = {
     "load-gnn": (load_gnn, {}),
@@ -32,17 +33,16 @@ MODELS = {
 each_model = pytest.mark.parametrize("name", MODELS)
 
 
-def made(name, scenario, objective):
+def made(name, scenario, objective, device="cpu", **more):
     learner, changes = MODELS[name]
-    settings = learner.settings(**learner.defaults | changes)
-    context = te_gym.Context("", "", scenario, {"objective": objective}, 0, "cpu")
-    return build_model(learner, context, {}, settings), settings
+    settings = learner.settings(**learner.defaults | changes | more)
+    context = te_gym.Context("", "", scenario, {"objective": objective, "penalty": 0.1}, 0, "cpu")
+    return resolve_name(learner.trainer)(context, settings, torch.device(device))
 
 
 def router(name, scenario, objective):
-    model, settings = made(name, scenario, objective)
-    options = {"objective": objective, "penalty": 0.1}
-    route = Router(model, te_gym.Context("", "", scenario, options, 0, "cpu"), settings)
+    one = made(name, scenario, objective)
+    route = Router(one.model, one.context, one.settings, one.device)
     return lambda steps: route(*states(scenario, steps))
 
 
@@ -53,10 +53,10 @@ def states(scenario, steps):
 
 
 def one_step(name, scenario, objective, device="cpu"):
-    (model, settings), random = made(name, scenario, objective), np.random.default_rng(0)
-    batch = Batches(scenario, objective, 0.1, torch.device(device), settings).draw(random)
-    optimiser = torch.optim.Adam(model.to(device).parameters())
-    return model, lambda: update(model, optimiser, batch, settings, 1, random)
+    trainer = made(name, scenario, objective, device)
+    batch = trainer.draw(np.random.default_rng(0))
+    trainer.draw = lambda _random: batch  # the one copy to the device
+    return trainer.model, lambda: trainer.advance(0)[1]
 
 
 class OneDevice(TorchDispatchMode):
@@ -75,7 +75,7 @@ def test_training_and_admm_stay_on_the_device(name, objective):
     """The "meta" device holds no data, so reading a value back to the host fails there too."""
     scenario = random_scenario(1)
     model, step = one_step(name, scenario, objective, "meta")
-    simulator = simulator_of(scenario, objective, 0.1, torch.device("meta"))
+    simulator = BatchedSimulator(scenario, objective, 0.1, torch.device("meta"))
     with OneDevice():
         reward, state = step(), simulator.state(*states(scenario, [0]))
         logits = model([Part(simulator, state)])[0]
@@ -123,11 +123,8 @@ def test_no_demand_overload_and_failures_leave_the_weights_finite(name, objectiv
 def test_sampled_batches_load_the_links_as_all_pairs_do():
     scenario = te_gym.load_scenario("sndlib/polska")
     scenario = scenario.with_traffic(scenario.traffic[0][None])
-    settings = teal.settings(**teal.defaults, batch=1, pairs=30, jitter=0)
-    batches, random = (
-        Batches(scenario, "flow", 0, torch.device("cpu"), settings),
-        np.random.default_rng(0),
-    )
+    batches = made("teal", scenario, "flow", batch=1, pairs=30, jitter=0)
+    random = np.random.default_rng(0)
     drawn = [batches.draw(random) for _ in range(400)]
     assert {len(state.demand) for _, state in drawn} <= {29, 30, 31}
     loads = [simulator.load(state, state.live)[:, 0].numpy() for simulator, state in drawn]
@@ -136,7 +133,7 @@ def test_sampled_batches_load_the_links_as_all_pairs_do():
 
 
 def test_teal_has_the_papers_sizes():
-    model = made("teal", random_scenario(2), "flow")[0]
+    model = made("teal", random_scenario(2), "flow").model
     assert [layer.path.out_features for layer in model.layers] == [1, 2, 3, 4, 5, 6]
     assert [tuple(model.policy[i].weight.shape) for i in (0, 2)] == [(24, 24), (4, 24)]
 

@@ -5,18 +5,18 @@ import numpy as np
 import pytest
 
 import te_gym
-from te_gym.benchmark.methods import context_for, installed_learner
-from te_gym.benchmark.runs import train
 from te_gym.errors import InputError
+from te_gym.methods.context import context_for
+from te_gym.methods.registry import installed_learner
+from te_gym.methods.runs import train
 
 import twin
 from cases import RANGE_TASK
 
 torch = pytest.importorskip("torch")
 
-from te_gym.agents.dote.train import Course  # noqa: E402
+from te_gym.agents.dote.train import DOTETrainer  # noqa: E402
 from te_gym.agents.larri.train import imitation_loss  # noqa: E402
-from te_gym.agents.loading import build_model  # noqa: E402
 
 
 def task_with(folder, text=RANGE_TASK):
@@ -86,16 +86,17 @@ def test_figrets_loss_equals_its_twin_under_failures_and_a_long_horizon(tmp_path
         task.scenario,
     )
     settings = agent.settings(**agent.defaults)
-    course = Course(build_model(agent, context, {}, settings), context, settings)
-    batch = course.training.take(np.array([3]))
-    splits = course.forward(batch)[0].detach().numpy()
+    trainer = DOTETrainer(context, settings, torch.device("cpu"))
+    trainer.prepare()
+    batch = trainer.training.take(np.array([3]))
+    splits = trainer.forward(batch)[0].detach().numpy()
     mlus = [
         twin.simulate(scenario, scenario.demand(t), splits, "mlu", scenario.capacity(t)).mlu
         for t in (10, 11)
     ]
     deviation = np.std([scenario.demand(t) / scenario.unit for t in range(105)], axis=0)
     expected = np.log(mlus).mean() + 0.03 * np.log(np.mean(deviation * splits.max(axis=1)))
-    assert course.loss(batch, 1, None).item() == pytest.approx(expected, rel=1e-5)
+    assert trainer.batch_loss(batch, 1, None).item() == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize("agent", ["dote", "tmp"])

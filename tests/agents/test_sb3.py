@@ -4,9 +4,9 @@ import pytest
 
 import te_gym
 from te_gym.agents import to_sb3
-from te_gym.benchmark.runs import curve_of, read_run, train
 from te_gym.envs import SiteLevel
 from te_gym.errors import InputError, TEGymError
+from te_gym.methods.runs import curve_of, read_run, train
 
 from cases import SMALL_TASK
 
@@ -15,7 +15,7 @@ pytest.importorskip("stable_baselines3")
 import torch
 from safetensors.torch import load_file
 
-from te_gym.agents.sb3 import train as training
+from te_gym.agents.sb3.train import AlgorithmTrainer
 
 DEMOS = [name for name in te_gym.task_names() if "Demo" in name]
 BRIEF = {"steps": 24, "validate_every": 8, "validate_on": 2, "num_envs": 2, "width": 4}
@@ -67,16 +67,16 @@ def test_each_trains_everywhere_and_is_scored(agent, task, policy, tmp_path):
 
 @pytest.mark.parametrize("agent", ALGORITHMS)
 def test_a_resumed_run_ends_as_an_unbroken_one(agent, tmp_path, monkeypatch):
-    task, real = te_gym.load_task("CriticalFlow-Demo-v0"), training._learn
+    task, real = te_gym.load_task("CriticalFlow-Demo-v0"), AlgorithmTrainer.advance
     train(task, agent, tmp_path / "whole", seed=5, settings=ALGORITHMS[agent])
 
-    def once(algorithm, *rest):
+    def once(trainer, done):
         if stretches:
             raise KeyboardInterrupt
         stretches.append(True)
-        return real(algorithm, *rest)
+        return real(trainer, done)
 
-    monkeypatch.setattr(training, "_learn", once)
+    monkeypatch.setattr(AlgorithmTrainer, "advance", once)
     for _ in range(2):
         stretches = []
         with pytest.raises(KeyboardInterrupt):

@@ -3,7 +3,8 @@
 import pytest
 
 import te_gym
-from te_gym.benchmark.methods import context_for, installed_method
+from te_gym.methods.context import context_for
+from te_gym.methods.registry import installed_method
 
 from cases import TASKS, needs_data
 from published import result_of, runs_on

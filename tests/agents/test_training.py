@@ -1,15 +1,14 @@
 import csv
 import json
 from contextlib import nullcontext
-from importlib import import_module
 
 import pytest
 from filelock import FileLock
 
 import te_gym
-from te_gym.benchmark.methods import installed_learner
-from te_gym.benchmark.runs import train
 from te_gym.errors import InputError, TEGymError
+from te_gym.methods.registry import installed_learner
+from te_gym.methods.runs import train
 
 from cases import CRITICAL_TASK, RANGE_TASK, SMALL_TASK
 
@@ -17,7 +16,7 @@ torch = pytest.importorskip("torch")
 
 from safetensors.torch import load_file  # noqa: E402
 
-from te_gym.agents.allocation import train as training  # noqa: E402
+from te_gym.agents import Trainer  # noqa: E402
 
 BRIEF = {"steps": 6, "validate_every": 2}
 
@@ -62,16 +61,16 @@ def test_the_model_alone_learns_to_beat_the_heuristics(agent, objective, steps, 
 def test_the_kept_weights_are_the_best_on_validation(objective, tmp_path, monkeypatch):
     task, real = (
         variant(tmp_path / "task.yaml", f"options: {{objective: {objective}}}"),
-        training.update,
+        Trainer.advance,
     )
 
-    def spoil_the_end(model, *arguments):
-        reward = real(model, *arguments)
-        if arguments[-2] == 60:
-            model.policy[-1].bias.data[-1] = 100  # everything onto the longest path
-        return reward
+    def spoil_the_end(trainer, done):
+        step, reward = real(trainer, done)
+        if step == 60:
+            trainer.model.policy[-1].bias.data[-1] = 100  # everything onto the longest path
+        return step, reward
 
-    monkeypatch.setattr(training, "update", spoil_the_end)
+    monkeypatch.setattr(Trainer, "advance", spoil_the_end)
     train(task, "teal", tmp_path / "run", settings={"steps": 60, "validate_every": 20})
     scores = [point["score"] for point in curve(tmp_path / "run")]
     measured = te_gym.evaluate(task, tmp_path / "run", split="validation").mean["score"]
@@ -92,16 +91,15 @@ def test_an_interrupted_run_resumes_to_the_same_bits(agent, text, tmp_path, monk
         tmp_path / "broken",
     )
     train(task, agent, run, seed=3, settings=BRIEF)
-    course = import_module(installed_learner(agent).course).Course
-    real = course.update
+    real = Trainer.advance
 
-    def interrupt(*arguments):
-        if arguments[-2] == 4:
+    def interrupt(trainer, done):
+        if done == 3:
             raise KeyboardInterrupt
-        return real(*arguments)
+        return real(trainer, done)
 
     with monkeypatch.context() as patch:
-        patch.setattr(course, "update", interrupt)
+        patch.setattr(Trainer, "advance", interrupt)
         with pytest.raises(KeyboardInterrupt):
             train(task, agent, broken, seed=3, settings=BRIEF)
     assert [point["step"] for point in curve(broken)] == [2]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import te_gym
-from te_gym.benchmark.methods import installed_method
+from te_gym.methods.registry import installed_method
 
 from cases import OBJECTIVES, SMALL_TASK, diamond
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import te_gym
-from te_gym.benchmark.methods import context_for, installed_method
 from te_gym.errors import InputError
+from te_gym.methods.context import context_for
+from te_gym.methods.registry import installed_method
 
 import twin
 from cases import CRITICAL_TASK, needs_data

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import te_gym
-from te_gym.benchmark.methods import installed_method
 from te_gym.envs import EndpointEnv
 from te_gym.errors import InputError
+from te_gym.methods.registry import installed_method
 from te_gym.oracles.bottlenecks import best_vertex
 
 import twin

@@ -5,8 +5,8 @@ import pytest
 
 import te_gym
 from te_gym.baselines import pop, teavar
-from te_gym.benchmark.methods import installed_method
 from te_gym.errors import InputError
+from te_gym.methods.registry import installed_method
 
 import twin
 from cases import OBJECTIVES, SEEDS, diamond, random_scenario

@@ -6,7 +6,8 @@ import pytest
 import te_gym
 from te_gym import oracles
 from te_gym.baselines import cope
-from te_gym.benchmark.methods import context_for, installed_method
+from te_gym.methods.context import context_for
+from te_gym.methods.registry import installed_method
 from te_gym.network.raecke import raecke_distribution
 from te_gym.oracles.any_paths import any_path_routing
 from te_gym.simulation import simulate
@@ -33,7 +34,7 @@ def test_an_any_path_routing_is_optimal_and_has_a_way_for_idle_pairs(seed):
     capacity = scenario.capacity(1)
     joined = scenario.paths.bottleneck(capacity).any(axis=1)
     demand = scenario.demand(1) * joined
-    routing = any_path_routing(scenario, demand, capacity)
+    routing = any_path_routing(scenario, demand, capacity=capacity)
     least = oracles.any_path_mlu(scenario, demand, capacity=capacity).value
     mlu = simulate(scenario, demand, routing, "mlu", capacity=capacity).mlu
     assert mlu == pytest.approx(least, rel=1e-4)
@@ -86,7 +87,10 @@ def test_only_the_target_sees_the_future_and_each_is_marked(task):
 def test_cope_stays_in_its_envelope_and_beats_oblivious_on_the_past(seed):
     scenario = random_scenario(seed)
     capacity, past = scenario.network.capacity, np.array([scenario.demand(t) for t in range(4)])
-    splits, oblivious = cope.cope_splits(scenario, past), oracles.oblivious_routing(scenario)
+    splits, oblivious = (
+        oracles.hedged_splits(scenario, past, cope.ENVELOPE),
+        oracles.oblivious_routing(scenario),
+    )
     everything = 0 * past[0], 1 + 0 * past[0]
     assert (
         twin.worst_ratio(scenario, splits, *everything, capacity) <= cope.ENVELOPE * oblivious.value
@@ -103,7 +107,9 @@ def test_cope_stays_in_its_envelope_and_beats_oblivious_on_the_past(seed):
 def test_cope_is_the_same_in_any_unit(seed):
     def splits(unit):
         scenario = random_scenario(seed, unit)
-        return cope.cope_splits(scenario, np.array([scenario.demand(t) for t in range(4)]))
+        return oracles.hedged_splits(
+            scenario, [scenario.demand(t) for t in range(4)], cope.ENVELOPE
+        )
 
     for unit in (1e9 / 3, 7e-9):
         np.testing.assert_allclose(splits(unit), splits(1.0), atol=1e-9)
@@ -121,8 +127,10 @@ def test_cope_on_abilene_presses_against_its_envelope_and_stays_inside():
 
 
 def test_cope_plans_each_day_on_the_day_before(task, monkeypatch):
-    real, days = cope.cope_splits, []
-    monkeypatch.setattr(cope, "cope_splits", lambda s, past: days.append(past) or real(s, past))
+    real, days = oracles.hedged_splits, []
+    monkeypatch.setattr(
+        oracles, "hedged_splits", lambda *given: days.append(given[1]) or real(*given)
+    )
     te_gym.evaluate(task, "cope")
     seen = [task.scenario.demand(t) / task.scenario.unit for t in range(105, 135)]
     np.testing.assert_allclose(np.concatenate(days), seen, rtol=1e-6)

@@ -7,7 +7,8 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 import te_gym
-from te_gym.benchmark.methods import context_for, installed_method
+from te_gym.methods.context import context_for
+from te_gym.methods.registry import installed_method
 
 from cases import needs_data
 from published import LARGE, RESULTS, result_of

@@ -6,7 +6,7 @@ import te_gym
 from te_gym.benchmark.leaderboard.board import board_of
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.benchmark.sweeps.sweep import pending
-from te_gym.benchmark.verification import verify
+from te_gym.results.verification import verify
 
 from cases import needs_data
 from published import RESULTS, STUDIES, file_of, jobs, result_of

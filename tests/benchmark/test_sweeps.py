@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 import te_gym
-from te_gym.benchmark.optima import label_optima
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.errors import InputError
 from te_gym.oracles import highs
+from te_gym.tasks.optima import label_optima
 
 from cases import RANGE_TASK, SMALL_TASK
 
@@ -222,7 +222,7 @@ def test_labelled_optima_are_those_that_the_environment_needs(name, cold_cache):
 
 def test_a_scheduler_that_is_not_there_is_named(te, suite, closed_port, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("te_gym.benchmark.pools._PATIENCE", 0.2)
+    monkeypatch.setattr("te_gym._pools._PATIENCE", 0.2)
     with pytest.raises(SystemExit, match=r"cannot reach the Dask scheduler tcp://127\.0\.0\.1"):
         te("bench", suite("random"), "--scheduler", f"tcp://127.0.0.1:{closed_port}")
 

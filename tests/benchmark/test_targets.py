@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import te_gym
-from te_gym.benchmark import targets
-from te_gym.benchmark.methods import context_for
 from te_gym.cli import main
 from te_gym.errors import InputError
+from te_gym.methods import targets
+from te_gym.methods.context import context_for
 from te_gym.oracles import ranges
 
 from cases import RANGE_TASK

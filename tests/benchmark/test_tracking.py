@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import te_gym
-from te_gym.benchmark.runs import curve_of
+from te_gym.methods.runs import curve_of
 
 wandb = pytest.importorskip("wandb")
 pytest.importorskip("torch")

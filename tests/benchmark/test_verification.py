@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 import te_gym
-from te_gym.benchmark.methods import installed_method
-from te_gym.benchmark.verification import verify
 from te_gym.errors import InputError
+from te_gym.methods.registry import installed_method
+from te_gym.results.verification import verify
 
 from cases import ROOT, SMALL_TASK
 

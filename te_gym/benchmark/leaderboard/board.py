@@ -1,11 +1,80 @@
-"""All that the leaderboard shows."""
+"""The board: a table for each task, and panels that compare methods across tasks.
 
+A panel takes only the methods that are ranked on all of its tasks.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from te_gym.benchmark.leaderboard import statistics
 from te_gym.benchmark.leaderboard.folder import read_folder
-from te_gym.benchmark.leaderboard.panels import Panel, panels_of
 from te_gym.benchmark.leaderboard.standings import Table, tables_of
+from te_gym.benchmark.leaderboard.statistics import Estimate, Runs
+from te_gym.benchmark.sweeps.suite import Suite
+
+
+class Standing(NamedTuple):
+    method: str
+    runs: Runs
+    iqm: Estimate
+    rank: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    tasks: tuple[str, ...]
+    standings: tuple[Standing, ...]
+    left_out: tuple[str, ...]  # the methods that are ranked on only some of the tasks
+
+    @cached_property
+    def improvements(self) -> list[list[Estimate | None]]:
+        """[i][j] the chance that method i beats method j."""
+        grid: list[list[Estimate | None]] = [[None] * len(self.standings) for _ in self.standings]
+        for i, one in enumerate(self.standings):
+            for j, other in enumerate(self.standings[:i]):
+                grid[i][j] = won = statistics.improvement(one.runs, other.runs)
+                grid[j][i] = Estimate(1 - won.value, 1 - won.high, 1 - won.low)
+        return grid
+
+
+def panels_of(tables: Sequence[Table]) -> list[Panel]:
+    panels: dict[tuple[str, ...], Panel] = {}
+    for title, chosen in _groups([table for table in tables if table.ranked]):
+        tasks = tuple(table.title for table in chosen)
+        if len(tasks) > 1 and len((panel := _panel(title, chosen)).standings) > 1:
+            panels[tasks] = panel  # of two with the same tasks, the wider title holds
+    return list(panels.values())
+
+
+def _groups(tables: list[Table]) -> Iterator[tuple[str, list[Table]]]:
+    core = {task.name for task in Suite("core").tasks}
+    for scope, among in ("core", [t for t in tables if t.task in core]), ("all", tables):
+        for environment in sorted({table.environment for table in among}):
+            own = [table for table in among if table.environment == environment]
+            yield f"{environment.removesuffix('-v0')}, {scope} tasks", own
+        if len({table.environment for table in among}) > 1:
+            yield f"Every environment, {scope} tasks", among
+
+
+def _panel(title: str, tables: list[Table]) -> Panel:
+    each = [set(table.ranked) for table in tables]
+    runs = {
+        method: [table.ranked[method].scores for table in tables]
+        for method in sorted(set.intersection(*each))
+    }
+    iqm = {method: statistics.interquartile_mean(runs[method]) for method in runs}
+    order = sorted(runs, key=lambda method: -round(iqm[method].value, statistics.DECIMALS))
+    ranks = statistics.ranks([iqm[method] for method in order])
+    return Panel(
+        title,
+        tuple(table.title for table in tables),
+        tuple(Standing(m, runs[m], iqm[m], rank) for m, rank in zip(order, ranks, strict=True)),
+        tuple(sorted(set.union(*each) - set(runs))),
+    )
 
 
 class Board(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from te_gym._documents import from_json, read_document
-from te_gym.benchmark.result import Result
-from te_gym.benchmark.runs import MANIFEST
 from te_gym.benchmark.sweeps.jobs import FAILED, Failure
 from te_gym.errors import InputError
+from te_gym.methods.runs import MANIFEST
+from te_gym.results.result import Result
 
 
 def result_paths(folder: Path) -> list[Path]:

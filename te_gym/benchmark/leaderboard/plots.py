@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from te_gym.benchmark.leaderboard import statistics, wording
-from te_gym.benchmark.leaderboard.panels import Panel
+from te_gym.benchmark.leaderboard.board import Panel
 from te_gym.benchmark.leaderboard.standings import Row
 
 # Mostly Paul Tol's "muted" scheme, which suits colour-blind readers.

@@ -5,11 +5,10 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 
-from te_gym.benchmark.export import as_text
 from te_gym.benchmark.leaderboard import wording
-from te_gym.benchmark.leaderboard.board import Board
-from te_gym.benchmark.leaderboard.panels import Panel
+from te_gym.benchmark.leaderboard.board import Board, Panel
 from te_gym.benchmark.leaderboard.standings import Table
+from te_gym.methods.export import as_text
 
 COLUMNS = (
     *("task", "fingerprint", "rank", "worst_rank", "method", "marks", "seeds"),

@@ -7,28 +7,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from te_gym._arrays import Floats
-from te_gym.benchmark.commands import eval_command
 from te_gym.benchmark.leaderboard import statistics
 from te_gym.benchmark.leaderboard.folder import row_key
 from te_gym.benchmark.leaderboard.statistics import Estimate
-from te_gym.benchmark.result import Result
 from te_gym.benchmark.sweeps.jobs import Failure
-from te_gym.benchmark.tasks import load_task, task_names
+from te_gym.envs.registry import environment_names, find_environment
+from te_gym.results.commands import eval_command
+from te_gym.results.result import Result
+from te_gym.tasks.task import load_task, task_names
 
 
 @dataclass(frozen=True)
 class Row:
     results: tuple[Result, ...]  # in the order of their seeds
+    scores: Floats  # each seed's mean of the figure that the environment is ranked on
     score: Estimate
     rank: tuple[int, int] | None = None  # the best and the worst that its interval allows
 
     @property
     def method(self) -> str:
         return self.results[0].method
-
-    @property
-    def scores(self) -> Floats:
-        return np.array([result.mean["score"] for result in self.results])
 
     @property
     def marks(self) -> list[str]:
@@ -103,14 +101,23 @@ def _about(name: str, results: list[Result]) -> tuple[str, str]:
         return (task := load_task(name)).environment, task.description
     environment = next((result.environment for result in results if result.environment), "Other")
     synthetic = any(result.synthetic for result in results)
-    return environment, "Not a built-in task" + "; synthetic traffic" * synthetic
+    figure = _ranked_on(environment)
+    notes = "; synthetic traffic" * synthetic + f"; ranked on {figure}" * (figure != "score")
+    return environment, f"Not a built-in task{notes}"
+
+
+def _ranked_on(environment: str | None) -> str:
+    """The board needs only the files, so an environment may be one that is not installed."""
+    known = environment is not None and environment in environment_names()
+    return find_environment(str(environment)).ranked_on if known else "score"
 
 
 def _rows(groups: list[list[Result]]) -> tuple[Row, ...]:
-    rows = [
-        Row(tuple(seeds), statistics.mean(np.array([one.mean["score"] for one in seeds])))
-        for seeds in groups
-    ]
+    rows = []
+    for seeds in groups:
+        figure = _ranked_on(seeds[0].environment)
+        scores = np.array([one.mean.get(figure, 0.0) for one in seeds])
+        rows.append(Row(tuple(seeds), scores, statistics.mean(scores)))
     rows.sort(key=lambda row: (-round(row.score.value, statistics.DECIMALS), row.method))
     fair = [row for row in rows if not row.marks]
     ranks = statistics.ranks([row.score for row in fair])

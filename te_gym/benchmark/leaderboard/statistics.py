@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from te_gym._arrays import Floats
-from te_gym._seeding import stream
+from te_gym._seeding import random_stream
 
 DECIMALS = 4  # shown, and so compared
 _DRAWS = 2000
@@ -69,7 +69,7 @@ def ranks(estimates: Sequence[Estimate]) -> list[tuple[int, int]]:
 
 def _resampled(runs: Runs) -> list[Floats]:
     """For each task, a row of its scores, and then rows drawn from them with replacement."""
-    random = stream("bootstrap")
+    random = random_stream("bootstrap")
     return [
         np.vstack([one, one[random.randint(len(one), size=(_DRAWS, len(one)))]])
         for one in map(np.sort, runs)

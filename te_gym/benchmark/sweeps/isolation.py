@@ -15,9 +15,9 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
-from te_gym.benchmark.reports import Report
 from te_gym.benchmark.sweeps.jobs import Failure, Job
 from te_gym.errors import TEGymError
+from te_gym.results.result import Report
 
 Outcome = tuple[Report | Failure, str]  # and the end of what a job that failed had printed
 

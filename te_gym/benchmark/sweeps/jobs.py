@@ -10,12 +10,12 @@ from pydantic import NonNegativeFloat
 
 from te_gym._documents import Strict
 from te_gym._storage import digest
-from te_gym.benchmark.commands import stem
-from te_gym.benchmark.evaluation import measure
-from te_gym.benchmark.reports import Report
-from te_gym.benchmark.runs import train
-from te_gym.benchmark.tasks import Task
-from te_gym.benchmark.trial import Trial
+from te_gym.methods.runs import train
+from te_gym.methods.trial import Trial
+from te_gym.results.commands import stem
+from te_gym.results.evaluation import measure
+from te_gym.results.result import Report
+from te_gym.tasks.task import Task
 
 FAILED = "failed.json"
 

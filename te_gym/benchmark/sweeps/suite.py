@@ -1,4 +1,4 @@
-"""The YAML file that defines a suite, format version 1. `docs/benchmark.md` describes each key."""
+"""The YAML file that defines a suite, format version 1. The manual describes each key."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -11,13 +11,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, JsonValue, NonNegativeInt, PositiveFloat, PositiveInt
 
 from te_gym._documents import Strict, validated
-from te_gym.benchmark import methods
-from te_gym.benchmark.marks import changed_options
 from te_gym.benchmark.sweeps.jobs import Job
-from te_gym.benchmark.task_data import within
-from te_gym.benchmark.tasks import Task, load_task, task_names
-from te_gym.benchmark.yaml_file import YamlFile
 from te_gym.errors import InputError, nearest, unknown
+from te_gym.methods import registry
+from te_gym.methods.context import Learner
+from te_gym.methods.trial import changed_options
+from te_gym.tasks.sources import within
+from te_gym.tasks.task import Task, load_task, task_names
+from te_gym.tasks.yaml_file import YamlFile
 
 Seeds = Annotated[tuple[NonNegativeInt, ...], Field(min_length=1)]
 
@@ -84,9 +85,9 @@ class Suite:
 
     def _jobs_at(self, index: int) -> Iterator[Job]:
         entry, names = self._file.methods[index], [task.name for task in self.tasks]
-        if ":" not in entry.agent and entry.agent not in methods.method_names():
+        if ":" not in entry.agent and entry.agent not in registry.method_names():
             raise self._error(
-                "methods", index, unknown("method", entry.agent, methods.method_names())
+                "methods", index, unknown("method", entry.agent, registry.method_names())
             )
         for pattern in (*entry.tasks, *entry.without):
             if not any(fnmatchcase(name, pattern) for name in names):
@@ -95,8 +96,8 @@ class Suite:
                 )
         method: Any = None
         with suppress(Exception):  # its jobs will fail, and say why
-            method = methods.installed_method(entry.agent)
-        trains = isinstance(method, methods.Learner) and not entry.shipped
+            method = registry.installed_method(entry.agent)
+        trains = isinstance(method, Learner) and not entry.shipped
         if entry.settings and not trains and (method is not None or ":" in entry.agent):
             raise self._error(
                 "methods", index, f"{entry.agent} is not trained, so it has no settings"

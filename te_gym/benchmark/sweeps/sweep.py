@@ -9,15 +9,14 @@ from pathlib import Path
 
 from te_gym._arrays import whole
 from te_gym._documents import to_json
+from te_gym._pools import as_done
 from te_gym._storage import write_atomically
 from te_gym._threads import cores
-from te_gym.benchmark.pools import as_done
-from te_gym.benchmark.reports import Report
-from te_gym.benchmark.result import Result
-from te_gym.benchmark.runs import MANIFEST
 from te_gym.benchmark.sweeps.isolation import Outcome, run_isolated
 from te_gym.benchmark.sweeps.jobs import FAILED, Job
 from te_gym.errors import DataWarning, InputError
+from te_gym.methods.runs import MANIFEST
+from te_gym.results.result import Report, Result
 
 RUNS = "runs"
 

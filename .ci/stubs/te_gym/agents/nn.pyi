@@ -1,0 +1,1 @@
+from agents.nn import *  # noqa: F403

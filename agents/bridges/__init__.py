@@ -1,0 +1,1 @@
+"""TE Gym's data and environments, in the types of other libraries."""

@@ -1,0 +1,1 @@
+"""What every environment shares: its record, episodes, the three forms, and rendering."""

@@ -1,0 +1,121 @@
+"""The Gymnasium form of an environment whose rules may let an action bear on the next step."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import gymnasium as gym
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+from numpy.typing import ArrayLike
+
+from te_gym._arrays import Floats, floats
+from te_gym.envs.forms import rendering
+from te_gym.envs.forms.episodes import Episodes
+from te_gym.envs.forms.table import Observation
+from te_gym.errors import InputError
+from te_gym.scenarios import Scenario
+
+Core = TypeVar("Core")
+
+
+class Step(NamedTuple):
+    reward: float
+    info: dict[str, float]
+    load: Floats  # (E,) to draw, with `capacity`
+    capacity: Floats
+    left: Any  # what the next state starts from
+
+
+class State(Protocol):
+    """It never changes, so a step that fails leaves the episode as it was."""
+
+    @property
+    def index(self) -> int: ...
+
+    @property
+    def capacity(self) -> Floats: ...
+
+
+class Rules(Protocol):
+    """What all forms of one environment share. It keeps no episode, and threads may call `play`."""
+
+    scenario: Scenario
+    episodes: Episodes
+
+    def action_space(self) -> spaces.Space[Any]: ...
+
+    def observation_space(self) -> spaces.Space[Any]: ...
+
+    def arrive(self, index: int, left: Any) -> State:
+        """The state at `index`, after a step that left `left`, or at the start if that is None."""
+
+    def observe(self, state: Any) -> Observation: ...
+
+    def play(self, state: Any, action: Any, name: str) -> Step: ...
+
+
+class SequentialEnv(gym.Env[Observation, Any]):
+    metadata = rendering.metadata()
+    steps: Sequence[int]
+
+    def __init__(self, rules: Rules, render_mode: str | None) -> None:
+        self.render_mode = rendering.checked_mode(render_mode)
+        self._rules, self.scenario, self.steps = rules, rules.scenario, rules.episodes.steps
+        self.action_space = rules.action_space()
+        self.observation_space = rules.observation_space()
+        self._state: State | None = None
+        self._last: Step | None = None
+        self._elapsed = 0
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        super().reset(seed=seed)
+        index = self._rules.episodes.start(self.np_random, options)
+        self._state, self._last, self._elapsed = self._rules.arrive(index, None), None, 0
+        return self._observe(), {"index": index}
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        rules, state = self._rules, self._current()
+        self._last = step = rules.play(state, action, "action")
+        self._elapsed += 1
+        index, over = rules.episodes.advance(state.index, self._elapsed)
+        self._state, terminated = rules.arrive(index, step.left), rules.episodes.terminates
+        return self._observe(), step.reward, terminated, over and not terminated, step.info.copy()
+
+    def preview(self, actions: ArrayLike) -> Floats:
+        """The reward that each of `actions` would get now. It takes no step."""
+        state, several = self._current(), floats(actions, "actions")
+        if several.shape[1:] != self.action_space.shape:
+            raise InputError(f"actions has shape {several.shape}; expected a list of actions")
+        steps = (self._rules.play(state, one, f"actions[{i}]") for i, one in enumerate(several))
+        return np.array([step.reward for step in steps])
+
+    def render(self) -> Any:
+        if self.render_mode is None:
+            return None
+        return picture(self.scenario, self._current(), self._last)
+
+    def _observe(self) -> Observation:
+        return self._rules.observe(self._current())
+
+    def _current(self) -> Any:
+        if self._state is None:
+            raise ResetNeeded("call reset() first")
+        return self._state
+
+
+def picture(scenario: Scenario, state: State, last: Step | None) -> Any:
+    load, capacity = (last.load, last.capacity) if last else (0 * state.capacity, state.capacity)
+    return rendering.frame(scenario.network, load, capacity)
+
+
+def unwrapped(wrapper: object, env: Any, kind: type[Core]) -> Core:
+    """The environment inside `env`, which `wrapper` needs to be of this `kind`."""
+    core = env.unwrapped
+    if not isinstance(core, kind):
+        raise InputError(
+            f"{type(wrapper).__name__} wraps an {kind.__name__}, not {type(core).__name__}"
+        )
+    return core

@@ -1,0 +1,150 @@
+"""What the PettingZoo forms share: one environment's action, shared out among agents by pair."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+from numpy.typing import ArrayLike, NDArray
+from pettingzoo import ParallelEnv
+
+from te_gym._arrays import Floats, Floats32, finite
+from te_gym.envs.forms.table import UNBOUNDED, Observation
+from te_gym.errors import InputError, unknown
+from te_gym.simulation.counterfactual import build_team
+from te_gym.simulation.objective import stretch
+
+_REWARDS = ("team", "difference")
+
+
+class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
+    _FRACTIONS: tuple[str, ...] = ("path_mask",)  # the parts of an observation that end at 1
+
+    def __init__(self, env: Any, agents: str, reward: str) -> None:
+        if reward not in _REWARDS:
+            raise unknown("reward", reward, _REWARDS)
+        self._env, self._kind, self._reward = env, agents, reward
+        self.scenario, self.render_mode = env.scenario, env.render_mode
+        self._stretch = stretch(self.scenario.paths)
+
+        # Agent i routes the pairs `_own[i]`. Row D, past the last pair, stands for padding.
+        pairs, team = self.scenario.pairs, build_team(self.scenario, agents)
+        counts = np.diff(team.start)
+        own = np.full((len(counts), counts.max()), len(pairs))
+        own[np.arange(counts.max()) < counts[:, None]] = team.pairs
+        self._own = own[:, 0] if agents == "demand" else own
+        self.possible_agents = names = [
+            f"pair_{src}_{dst}" if agents == "demand" else f"source_{src}"
+            for src, dst in pairs[own[:, 0]].tolist()
+        ]
+        self.agents: list[str] = []
+
+        lead, whole = self._own.shape[1:], env.observation_space
+        self._shape = (*lead, *env.action_space.shape[1:]) or (1,)
+        low = float(env.action_space.low.min())
+        self.action_spaces = {name: spaces.Box(low, 1.0, self._shape) for name in names}
+        parts = self._per_pair({key: np.zeros(whole[key].shape, np.float32) for key in whole})
+        limits = {key: 1.0 if key in self._FRACTIONS else UNBOUNDED for key in parts}
+        self.observation_spaces: dict[str, spaces.Space[Any]] = {
+            name: spaces.Dict(
+                {key: spaces.Box(0.0, limits[key], (*lead, *parts[key].shape[1:])) for key in parts}
+            )
+            for name in names
+        }
+        self.state_space = spaces.Box(0.0, UNBOUNDED, (spaces.flatdim(whole),))
+
+    @abstractmethod
+    def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
+        """The parts of a local observation, each with a row for every pair."""
+
+    def _without(self, action: Floats) -> Floats:
+        """For each agent, the reward if it alone played the lowest action."""
+        idle, rewards = self._env.action_space.low.min(), []
+        for own in self._own:
+            changed = action.copy()
+            changed[np.extract(own < len(action), own)] = idle
+            rewards.append(self._env.preview(changed[None])[0])
+        return np.array(rewards)
+
+    def observation_space(self, agent: str) -> spaces.Space[Any]:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> spaces.Space[Any]:
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Observation], dict[str, dict[str, Any]]]:
+        whole, info = self._env.reset(seed=seed, options=options)
+        self.agents = self.possible_agents.copy()
+        return self._local_views(whole), {name: info.copy() for name in self.agents}
+
+    def step(
+        self, actions: Mapping[str, ArrayLike]
+    ) -> tuple[
+        dict[str, Observation],
+        dict[str, float],
+        dict[str, bool],
+        dict[str, bool],
+        dict[str, dict[str, Any]],
+    ]:
+        if not self.agents:
+            if actions:
+                raise ResetNeeded("no episode is running; call reset()")
+            return {}, {}, {}, {}, {}
+        names, action = self.agents, self._joined(actions)
+        without = self._without(action) if self._reward == "difference" else np.zeros(len(names))
+        whole, reward, terminated, truncated, info = self._env.step(action)
+        if terminated or truncated:
+            self.agents = []
+        return (
+            self._local_views(whole),
+            dict(zip(names, (reward - without).tolist(), strict=True)),
+            dict.fromkeys(names, terminated),
+            dict.fromkeys(names, truncated),
+            {name: info.copy() for name in names},
+        )
+
+    def state(self) -> Floats32:
+        return np.concatenate([part.ravel() for part in self._env._observe().values()])
+
+    def render(self) -> Any:
+        return self._env.render()
+
+    def _joined(self, actions: Mapping[str, ArrayLike]) -> Floats:
+        """The agents' actions as one."""
+        if not isinstance(actions, Mapping):
+            raise InputError("actions must be a dict from each agent's name to its action")
+        for name in actions:
+            if name not in self.action_spaces:
+                raise InputError(f"there is no agent named {name!r}")
+        pairs, *row = self._env.action_space.shape
+        joined = np.empty((pairs + 1, *row))
+        for name, own in zip(self.possible_agents, self._own, strict=True):
+            if name not in actions:
+                raise InputError(f"there is no action for agent {name!r}")
+            action = finite(actions[name], f"actions[{name!r}]", self._shape)
+            joined[own] = action.reshape((*own.shape, *row))
+        return joined[:-1]
+
+    def _shared_out(self, per_pair: Any) -> Any:
+        """A row for each pair, as a block for each agent."""
+        return np.concatenate([per_pair, np.zeros_like(per_pair[:1])])[self._own]
+
+    def _local_views(self, whole: Observation) -> dict[str, Observation]:
+        parts = self._per_pair(whole)
+        blocks = {key: self._shared_out(part.astype(np.float32)) for key, part in parts.items()}
+        return {
+            name: {key: block[i] for key, block in blocks.items()}
+            for i, name in enumerate(self.possible_agents)
+        }
+
+    def _path_view(self, capacity: Floats32) -> dict[str, NDArray[Any]]:
+        narrowest = self.scenario.paths.bottleneck(capacity)
+        return {
+            "path_capacity": narrowest,
+            "path_mask": narrowest > 0,
+            "path_stretch": self._stretch,
+        }

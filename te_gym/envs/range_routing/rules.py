@@ -1,0 +1,127 @@
+"""The rules that all forms of the RangeRouting environment share."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from gymnasium import spaces
+
+from te_gym import oracles
+from te_gym._arrays import Floats, finite
+from te_gym.envs.forms.episodes import Episodes, given_scenario
+from te_gym.envs.forms.scores import least_mlu, mlu_score, routable
+from te_gym.envs.forms.single import Step
+from te_gym.envs.forms.table import UNBOUNDED, Observation, Table
+from te_gym.envs.range_routing.windows import decision_steps, range_of, target_problem
+from te_gym.errors import InputError, unknown
+from te_gym.oracles.delay import total_delay
+from te_gym.oracles.ranges import RangeProblem
+from te_gym.scenarios import Scenario
+from te_gym.simulation import LinkFlows
+from te_gym.simulation.kernels import max_utilisation
+from te_gym.simulation.routings import Played, moved_share, play
+
+OBJECTIVES = ("mean", "worst", "range")
+DELAY_MLU = 0.25  # a matrix is scaled to this least MLU before its delay is measured
+
+
+class State(NamedTuple):
+    index: int  # type: ignore[assignment]
+    capacity: Floats
+    previous: Floats | LinkFlows | None
+
+
+class RangeRoutingRules:
+    def __init__(
+        self,
+        scenario: Scenario | str | None,
+        split: str,
+        history: int,
+        horizon: int,
+        objective: str,
+        episode_length: int | None,
+    ) -> None:
+        self.scenario = scenario = given_scenario(scenario)
+        if objective not in OBJECTIVES:
+            raise unknown("objective", objective, OBJECTIVES)
+        steps = decision_steps(scenario, split, history, horizon)
+        self.history, self.horizon, self._objective = history, horizon, objective
+        self.episodes = Episodes(scenario, split, episode_length, steps)
+        self._table = Table(scenario, scenario.steps("all"), partial(least_mlu, scenario))
+        self._least_delay: dict[int, float] = {}
+
+    def action_space(self) -> spaces.Box:
+        return spaces.Box(0.0, 1.0, self.scenario.paths.mask.shape, np.float32)
+
+    def observation_space(self) -> spaces.Space[Any]:
+        return spaces.Dict(
+            capacity=spaces.Box(0.0, UNBOUNDED, (self.scenario.network.num_links,)),
+            history=spaces.Box(0.0, UNBOUNDED, (self.history, len(self.scenario.pairs))),
+        )
+
+    def arrive(self, index: int, left: Floats | LinkFlows | None) -> State:
+        return State(index, self.scenario.capacity(self.episodes.steps[index]), left)
+
+    def observe(self, state: State) -> Observation:
+        seen = {"capacity": state.capacity, "history": self.matrices(state, -self.history, 0)}
+        return {key: (seen[key] / self.scenario.unit).astype(np.float32) for key in seen}
+
+    def matrices(self, state: State, start: int, stop: int) -> Floats:
+        """The demands from `start` to before `stop`, counted from the first unseen one."""
+        now = self.episodes.steps[state.index]
+        return np.array([self._table.state(step)[0] for step in range(now + start, now + stop)])
+
+    def target(self, state: State) -> RangeProblem:
+        if self.episodes.steps[state.index] + self.horizon > self.scenario.split_at[1]:
+            raise InputError("there are no targets on the test split")
+        return target_problem(self.scenario, self.matrices(state, -1, self.horizon), state.capacity)
+
+    def play(self, state: State, action: Any, name: str) -> Step:
+        scenario, now = self.scenario, self.episodes.steps[state.index]
+        if not isinstance(action, LinkFlows):
+            action = finite(action, name, scenario.paths.mask.shape)
+        rows, disturbance = [], 0.0
+        for step in range(now, now + self.horizon):
+            demand, capacity = self._table.state(step)
+            played = play(scenario, action, capacity)
+            if step == now and state.previous is not None:
+                disturbance = moved_share(demand, play(scenario, state.previous, capacity), played)
+            load = played.load(scenario.paths, demand)
+            rows.append(self._figures(step, demand, capacity, played, load))
+
+        info = {key: sum(row[key] for row in rows) / len(rows) for key in rows[0]}
+        info["worst_mlu_ratio"] = max(row["mlu_ratio"] for row in rows)
+        info["disturbance"] = disturbance
+        reward = info["score"] if self._objective == "mean" else min(row["score"] for row in rows)
+        if self._objective == "range":
+            info["range_ratio"] = self._range_ratio(state, action)
+            reward = 1 / info["range_ratio"]
+        return Step(reward, info, load, capacity, action)
+
+    def _figures(
+        self, step: int, demand: Floats, capacity: Floats, played: Played, load: Floats
+    ) -> dict[str, float]:
+        mlu, (optimum, gap) = max_utilisation(load, capacity), self._table.bound(step)
+        score, delay_ratio = float(mlu_score(optimum, mlu)), 1.0
+        if optimum:
+            scale = DELAY_MLU / optimum
+            if step not in self._least_delay:
+                carried = routable(self.scenario, demand, capacity) * scale
+                least = oracles.least_delay(self.scenario, carried, capacity=capacity)
+                self._least_delay[step] = least.bound
+            delay_ratio = max(total_delay(load * scale, capacity) / self._least_delay[step], 1.0)
+        return {
+            "score": score,
+            "mlu_ratio": 1 / score,
+            "delay_ratio": delay_ratio,
+            "mlu": mlu,
+            "lost": float(demand @ ~played.live.any(axis=1) / (demand.sum() or 1.0)),
+            "optimum": optimum,
+            "oracle_gap": gap,
+        }
+
+    def _range_ratio(self, state: State, action: Floats | LinkFlows) -> float:
+        if isinstance(action, LinkFlows):
+            raise InputError('objective="range" takes splits on the paths, not link flows')
+        low, high = range_of(self.matrices(state, -1, self.horizon))
+        return oracles.worst_case(self.scenario, action, low, high, capacity=state.capacity).bound

@@ -1,0 +1,90 @@
+"""What a method is, and what it is given.
+
+A method is a callable that takes a `Context` and returns a policy: a callable from an observation
+to an action.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Protocol, TypeVar, runtime_checkable
+
+import gymnasium as gym
+
+from te_gym._arrays import whole
+from te_gym.errors import unknown
+from te_gym.scenarios import Scenario
+from te_gym.tasks.task import NAMESPACE, Task
+
+DEVICES = ("auto", "cpu", "cuda", "mps")
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that a method may be built from. The test split is not in it."""
+
+    task: str
+    environment: str
+    scenario: Scenario  # its training and validation splits only
+    options: Mapping[str, Any]  # the environment's arguments, such as the objective
+    seed: int
+    device: str
+
+    def make_env(self, **options: Any) -> gym.Env[Any, Any]:
+        """The task's environment, on the training split unless `split="validation"`."""
+        options = {"scenario": self.scenario, **self.options, **options}
+        return gym.make(f"{NAMESPACE}/{self.environment}", **options)
+
+
+Policy = Callable[[dict[str, Any]], Any]
+Method = Callable[[Context], Policy]
+
+
+@runtime_checkable
+class Learner(Protocol):
+    """A method that can be trained. Called with a context, it uses its shipped weights."""
+
+    def __call__(self, context: Context) -> Policy: ...
+
+    def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """`settings` checked, with a default for each one that is left out."""
+
+    def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
+        """Train into `folder`, going on from what is there."""
+
+    def load(self, context: Context, folder: Path) -> Policy: ...
+
+
+M = TypeVar("M", bound=Method)
+
+
+def works_in(*environments: str) -> Callable[[M], M]:
+    """A decorator that names the environments that a method fits. Any other is then refused."""
+
+    def marked(method: M) -> M:
+        method.environments = environments  # type: ignore[attr-defined]
+        return method
+
+    return marked
+
+
+def with_options(policy: Policy, **options: Any) -> Policy:
+    """`policy`, asking its environment for other options, such as CriticalFlow's `max_flows`."""
+    asking = partial(policy)
+    asking.options = options  # type: ignore[attr-defined]
+    return asking
+
+
+def require_device(device: str) -> None:
+    if device not in DEVICES:
+        raise unknown("device", device, DEVICES)
+
+
+def context_for(
+    task: Task, seed: int, device: str, changed: Mapping[str, Any] | None = None
+) -> Context:
+    require_device(device)
+    seed = whole(seed, "seed", 0, 2**63 - 1)
+    scenario, options = task.scenario.without_test(), {**task.options, **(changed or {})}
+    return Context(task.name, task.environment, scenario, options, seed, device)

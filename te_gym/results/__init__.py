@@ -1,0 +1,1 @@
+"""Scoring a method, the result file that this gives, and checking one."""

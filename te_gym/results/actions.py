@@ -1,0 +1,106 @@
+"""The actions file, format version 1: a zip of .npy arrays, which `numpy.load` opens too.
+
+Step N's action is `N.npy`, or for link flows `N-links.npy`, with rows of pair, link and share. A
+step that has neither repeats the one before. `header.json` names the format.
+"""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from te_gym._arrays import node_ids
+from te_gym._documents import Strict, from_json, to_json
+from te_gym.errors import InputError
+from te_gym.formats.arrays import read_npy
+from te_gym.formats.files import DAMAGE
+from te_gym.formats.text import File
+from te_gym.scenarios import Scenario
+from te_gym.simulation import LinkFlows
+from te_gym.simulation.hops import avoid
+
+_HEADER = "header.json"
+_SLACK = 4096  # bytes of a member that are not numbers
+_HOPS = 1024  # of a pair, on average, in link flows
+
+
+class Header(Strict):
+    format: Literal["te-gym-actions"] = "te-gym-actions"
+    version: Literal[1] = 1
+    steps: int
+
+
+class Recorder:
+    def __init__(self) -> None:
+        self._content = io.BytesIO()
+        self._zip = zipfile.ZipFile(self._content, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+        self._steps, self._last = 0, b""
+
+    def add(self, action: Any) -> None:
+        """For an action that the environment has accepted."""
+        by_links = isinstance(action, LinkFlows)
+        array = _rows(action) if by_links else np.asarray(action)
+        if array.dtype.kind not in "fiu" or array.dtype.itemsize > 8:
+            array = array.astype(np.float64)
+        np.save(member := io.BytesIO(), array)
+        if (content := member.getvalue()) != self._last:
+            self._zip.writestr(f"{self._steps}{'-links' * by_links}.npy", content)
+        self._steps, self._last = self._steps + 1, content
+
+    def finish(self) -> bytes:
+        self._zip.writestr(_HEADER, to_json(Header(steps=self._steps)))
+        self._zip.close()
+        return self._content.getvalue()
+
+
+def replay(path: Path, scenario: Scenario, size: int) -> Iterator[Any]:
+    """The actions in order. No member is unpacked beyond the `size` numbers of an action."""
+    pairs, links = len(scenario.pairs), scenario.network.num_links
+    try:
+        with zipfile.ZipFile(path) as archive:
+
+            def read(name: str, numbers: int) -> File:
+                with archive.open(name) as member:
+                    file = File(f"{path}:{name}", member.read(8 * numbers + _SLACK))
+                    if member.read(1):
+                        raise file.error("it is too large for this task")
+                return file
+
+            names = set(archive.namelist())
+            action: Any = None
+            header = from_json(Header, read(_HEADER, 0).content, path)
+            for step in range(header.steps):
+                if f"{step}-links.npy" in names:
+                    file = read(f"{step}-links.npy", 3 * pairs * min(links, _HOPS))
+                    action = _link_flows(file, scenario)
+                elif f"{step}.npy" in names or action is None:
+                    action = read_npy(read(f"{step}.npy", size))
+                yield action
+    except KeyError as error:
+        raise InputError(f"{path} is not an actions file: {error.args[0]}") from None
+    except InputError:
+        raise
+    except DAMAGE as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+    raise InputError(f"{path} ends after {header.steps} actions")
+
+
+def _rows(flows: LinkFlows) -> np.ndarray:
+    hops = flows._hops
+    pair = np.repeat(np.arange(len(hops.pairs)), np.diff(hops.start))
+    share = avoid(hops, np.ones(len(hops.src), bool), np.ones(len(hops.pairs), bool))[1]
+    return np.column_stack([pair, hops.link, share * flows._sent[pair]])
+
+
+def _link_flows(file: File, scenario: Scenario) -> LinkFlows:
+    rows, shape = read_npy(file), (len(scenario.pairs), scenario.network.num_links)
+    if rows.dtype.kind != "f" or rows.shape[1:] != (3,):
+        raise file.error("expected rows of pair, link and share")
+    where = node_ids(rows[:, :2], file.name)
+    if (where >= shape).any():
+        raise file.error("it names a pair or a link that this task lacks")
+    return LinkFlows(scenario, csr_array((rows[:, 2].astype(np.float64), tuple(where.T)), shape))

@@ -1,0 +1,126 @@
+"""Scoring a method on a split. The environment gives every figure; the method, only actions."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from te_gym._arrays import whole
+from te_gym._progress import progress_bar
+from te_gym._version import __version__
+from te_gym.errors import InputError
+from te_gym.methods.context import Method
+from te_gym.methods.runs import CURVE, WEIGHTS, curve_of
+from te_gym.methods.trial import Trial
+from te_gym.results.actions import Recorder
+from te_gym.results.commands import command_of
+from te_gym.results.marks import marks_for
+from te_gym.results.origin import origin
+from te_gym.results.result import ACTIONS, PERCENTILES, Report, Result, Training
+from te_gym.simulation import LinkFlows
+from te_gym.tasks.task import Task, load_task
+
+
+def evaluate(
+    task: Task | str | Path,
+    agent: Method | str | Path,
+    *,
+    split: str = "test",
+    seed: int | None = None,
+    device: str = "auto",
+    options: Mapping[str, Any] | None = None,
+    steps: int | None = None,
+    out: str | Path | None = None,
+) -> Result:
+    """Score `agent` in one pass over every matrix of `split`.
+
+    Args:
+        agent: a method's name, a run's folder, "module:attribute", or a method itself: a callable
+            that takes a `Context` and returns a policy, which maps an observation to an action.
+        seed: for the method; by default a run's own, or else 0.
+        options: changes to the task's options, such as `{"tie_break": "solver"}`. The result
+            records them, and is marked if they break the task's rules.
+        steps: stop after so many, for a slow method. A result that stops early is marked.
+        out: a file for the result. What `te-gym verify` needs goes beside it.
+    """
+    steps = checked_steps(steps)
+    trial = Trial(load_task(task), agent, split, seed, device, options or {})
+    report = measure(trial, steps, actions=out is not None and not trial.built_in)
+    if out is not None:
+        report.save(Path(out))
+    return report.result
+
+
+def checked_steps(steps: int | None) -> int | None:
+    return None if steps is None else whole(steps, "steps", 1)
+
+
+def measure(trial: Trial, most: int | None, *, actions: bool) -> Report:
+    task, env, steps = trial.task, trial.env, min(trial.steps, most or trial.steps)
+    figures: dict[str, list[float]] = defaultdict(list)
+    seconds, by_links, recorder = [], False, Recorder() if actions else None
+    observation, _ = env.reset(seed=0, options={"index": 0})
+    with progress_bar() as bar:
+        for _ in bar.track(range(steps), description=f"Scoring {trial.name}"):
+            observation, began = trial.shown(observation), time.perf_counter()
+            action = trial.policy(observation)
+            seconds.append(time.perf_counter() - began)
+            by_links |= isinstance(action, LinkFlows)
+            observation, reward, _, _, info = env.step(action)
+            if not 0 <= info.get("score", -1) <= 1:
+                raise InputError(f"{task.environment} gave no score from 0 to 1 in its info")
+            for key, value in {"reward": reward, **info}.items():
+                figures[key].append(value)
+            if recorder:
+                recorder.add(action)
+
+    def summary(statistic: Callable[[list[float]], np.floating]) -> dict[str, float]:
+        return {key: float(statistic(values)) for key, values in figures.items()}
+
+    stopped, files = steps < trial.steps, _run_files(trial)
+    result = Result(
+        te_gym=__version__,
+        task=task.name,
+        fingerprint=task.fingerprint,
+        synthetic=task.scenario.traffic.synthetic,
+        split=trial.split,
+        steps=steps,
+        method=trial.name,
+        trained_on=trial.run.source if trial.run else None,
+        seed=trial.context.seed,
+        options=trial.changed,
+        marks=marks_for(trial, summary(np.max), by_links=by_links, stopped=stopped),
+        environment=task.environment,
+        agent=trial.name,
+        command=command_of(trial, steps if stopped else None),
+        training=_training_of(trial, files.get(CURVE, b"")),
+        setup_seconds=round(trial.setup_seconds, 3),
+        origin=origin(trial.context.device),
+        decision_seconds=float(np.median(seconds)),
+        mean=summary(np.mean),
+        min=summary(np.min),
+        max=summary(np.max),
+        quantiles={
+            key: tuple(float(f"{x:.7g}") for x in np.percentile(values, PERCENTILES))
+            for key, values in figures.items()
+        },
+        score_quantiles=np.percentile(figures["score"], range(101)).round(5).tolist(),
+    )
+    return Report(result, files | ({ACTIONS: recorder.finish()} if recorder else {}))
+
+
+def _run_files(trial: Trial) -> dict[str, bytes]:
+    paths = [trial.folder / name for name in (WEIGHTS, CURVE)] if trial.folder else []
+    return {path.name: path.read_bytes() for path in paths if path.is_file()}
+
+
+def _training_of(trial: Trial, curve: bytes) -> Training | None:
+    if trial.run is None:
+        shipped = getattr(trial.method, "shipped_training", None) if trial.built_in else None
+        return shipped(trial.task.name) if shipped else None
+    last = [{}, *curve_of(curve)][-1]
+    steps = int(last["step"]) if "step" in last else None
+    return Training(steps=steps, seconds=last.get("seconds"), settings=trial.run.settings)

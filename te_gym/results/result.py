@@ -1,0 +1,108 @@
+"""The result file, with one method's figures on one task, and the files that stand beside it."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
+
+from te_gym._documents import Strict, from_json, read_document
+from te_gym._storage import write_atomically
+from te_gym.methods.runs import WEIGHTS
+
+ACTIONS = "actions.npz"
+PERCENTILES = (5, 25, 50, 75, 95)
+
+
+class Training(Strict):
+    steps: NonNegativeInt | None  # in the agent's own sense: of the gradient, or of the environment
+    seconds: NonNegativeFloat | None
+    settings: dict[str, Any]
+
+
+class Hardware(Strict):
+    system: str
+    cpu: str
+    cores: int
+    threads: int  # that the process was allowed
+    gpu: str | None
+
+
+class Origin(Strict):
+    commit: str | None  # TE Gym's, if it is known
+    libraries: dict[str, str]
+    hardware: Hardware
+
+
+class Result(Strict):
+    """A method's figures on a split. `mean`, `min` and `max` hold `reward` and all of `info`.
+
+    Version 1 lacks the fields from `environment` to `origin`, and `quantiles`.
+    """
+
+    format: Literal["te-gym-result"] = "te-gym-result"
+    version: Literal[1, 2] = 2
+    te_gym: str  # the release that measured it
+    task: str
+    fingerprint: str
+    synthetic: bool  # whether the traffic is
+    split: str
+    steps: int
+    method: str
+    trained_on: str | None  # for a run: its task, and that task's fingerprint
+    seed: int
+    options: dict[str, Any] = Field(default={})  # those that were not the task's own
+    marks: tuple[str, ...] = ()  # why it is not to be ranked with the others, if it is not
+    environment: str | None = None
+    agent: str | None = None  # what played, where a suite gave `method` another name
+    command: str | None = None
+    recipe: str | None = None  # a hash of what a suite asked for
+    training: Training | None = None
+    setup_seconds: NonNegativeFloat | None = None  # to build the policy
+    origin: Origin | None = None
+    decision_seconds: NonNegativeFloat  # the median time that the method took for one action
+    mean: dict[str, float]
+    min: dict[str, float]
+    max: dict[str, float]
+    quantiles: dict[str, tuple[float, ...]] = Field(default={})  # at `PERCENTILES`
+    score_quantiles: tuple[float, ...] = ()  # at 0%, 1%, ... 100%
+
+    @model_validator(mode="after")
+    def _has_a_score(self) -> Self:
+        if not all(0 <= part.get("score", -1) <= 1 for part in (self.mean, self.min, self.max)):
+            raise ValueError("mean, min and max must each have a score between 0 and 1")
+        return self
+
+    def save(self, path: str | Path) -> None:
+        text = json.dumps(self.model_dump(mode="json"), indent=2, ensure_ascii=False)
+        # A list of numbers stays on one line. No string holds a raw line break.
+        text = re.sub(
+            r"\[\n([-+\de.,\s]+)\]", lambda found: f"[{' '.join(found[1].split())}]", text
+        )
+        write_atomically(Path(path), f"{text}\n".encode())
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        return from_json(cls, read_document(Path(path)), path)
+
+
+@dataclass(frozen=True)
+class Report:
+    """A result, with the files for `NAME.actions.npz` and so on beside its `NAME.json`."""
+
+    result: Result
+    files: dict[str, bytes]  # some of `ACTIONS`, and a run's weights and curve
+
+    def save(self, path: Path) -> None:
+        """The result goes last, so one that is on disk has its files."""
+        for kind, content in self.files.items():
+            write_atomically(beside(path, kind), content)
+        self.result.save(path)
+        for kind in {ACTIONS, WEIGHTS} - set(self.files):  # of the result that this replaces
+            beside(path, kind).unlink(missing_ok=True)
+
+
+def beside(result: Path, kind: str) -> Path:
+    return result.parent / f"{result.name.removesuffix('.json')}.{kind}"

@@ -1,0 +1,1 @@
+"""Task files, and the Gymnasium and PettingZoo ids of tasks and environments."""

@@ -1,0 +1,81 @@
+"""Environments and tasks by name, in Gymnasium's and PettingZoo's registries."""
+
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import gymnasium as gym
+import pettingzoo
+from gymnasium.vector import AutoresetMode, SyncVectorEnv
+from pettingzoo.utils.conversions import parallel_to_aec
+
+from te_gym.envs.forms import rendering
+from te_gym.envs.forms.record import Environment
+from te_gym.envs.forms.team import TeamEnv
+from te_gym.envs.registry import environment_names, find_environment
+from te_gym.errors import InputError
+from te_gym.tasks.task import NAMESPACE, Task, bare_name, load_task, task_names
+
+_ENTRY = "te_gym.benchmark.registration"  # it re-exports this module, and stored specs name it
+
+
+def parallel_env(name: Task | str | Path, **options: Any) -> TeamEnv:
+    """The PettingZoo form of a task, of a task file, or of an environment with `scenario=`.
+
+    `options` go to its class, such as `envs.AllocationParallelEnv`.
+    """
+    record, options = _resolved(name, options)
+    if record.parallel is None:
+        raise InputError(f"{record.name} has no PettingZoo form")
+    env: TeamEnv = record.parallel(**options)
+    return env
+
+
+def single_env(name: str, **options: Any) -> Any:
+    record, options = _resolved(name, options)
+    return record.single(**options)
+
+
+# Gymnasium reads the render modes here, to offer "human" and "rgb_array_list" on top of them.
+single_env.metadata = rendering.metadata()  # type: ignore[attr-defined]
+
+
+def vector_env(
+    name: str, max_episode_steps: int | None = None, num_envs: int = 1, **options: Any
+) -> Any:
+    if max_episode_steps is not None:
+        raise InputError("the native vector takes episode_length, not max_episode_steps")
+    record, options = _resolved(name, options)
+    if record.vector is None:
+        makers = [partial(record.single, **options)] * num_envs
+        return SyncVectorEnv(makers, autoreset_mode=AutoresetMode.SAME_STEP)
+    return record.vector(num_envs=num_envs, **options)
+
+
+def aec_env(name: str, **options: Any) -> Any:
+    return parallel_to_aec(parallel_env(name, **options))
+
+
+def register_all() -> None:
+    for name in [*environment_names(), *task_names()]:
+        full, kwargs = f"{NAMESPACE}/{name}", {"name": name}
+        if full in gym.registry:
+            continue
+        try:
+            single, vector = f"{_ENTRY}:single_env", f"{_ENTRY}:vector_env"
+            gym.register(full, single, vector_entry_point=vector, kwargs=kwargs)
+            pettingzoo.register("parallel", full, f"{_ENTRY}:parallel_env", kwargs=kwargs)
+            pettingzoo.register("aec", full, f"{_ENTRY}:aec_env", kwargs=kwargs)
+        except gym.error.Error as error:  # another package's fault must not stop the import
+            warnings.warn(f"the environment {name!r} has no id: {error}", stacklevel=1)
+
+
+def _resolved(
+    name: Task | str | Path, options: dict[str, Any]
+) -> tuple[Environment, dict[str, Any]]:
+    """The environment behind `name`, and its arguments: a task's, and then `options`."""
+    if bare_name(name) in environment_names():
+        return find_environment(bare_name(name)), options
+    task = load_task(name)
+    return find_environment(task.environment), {"scenario": task.scenario} | task.options | options
