@@ -1,4 +1,4 @@
-"""Writes each environment's page under `docs/` from its docstrings."""
+"""Writes each environment's page under `docs/reference/` from its docstrings."""
 
 import inspect
 import re
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from te_gym.benchmark.registration import ENVIRONMENTS
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
+DOCS = Path(__file__).resolve().parent.parent / "docs" / "reference"
 
 
 def pages() -> dict[Path, str]:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from published import ROOT, TIMED, result_of
 
+_IMAGES = ROOT / "docs" / "images"
 _TASKS = ("RangeRouting-Abilene-v0", "RangeRouting-Geant-v0")
 _STYLES = {
     "larri-tuned": ("#08306b", "-"),
@@ -54,7 +55,7 @@ def sorted_ratios() -> None:
         axes.spines[["top", "right"]].set_visible(False)
     figure.axes[0].set_ylabel("MLU over the least MLU")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right", frameon=False)
-    figure.savefig(ROOT / "docs" / "sorted-ratios.png", metadata={"Software": None})
+    figure.savefig(_IMAGES / "sorted-ratios.png", metadata={"Software": None})
 
 
 def score_against_time() -> None:
@@ -77,4 +78,4 @@ def score_against_time() -> None:
         axes.grid(axis="y", color="#eeeeee")
     figure.axes[0].set_ylabel("score")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right", frameon=False)
-    figure.savefig(ROOT / "docs" / "score-against-time.png", metadata={"Software": None})
+    figure.savefig(_IMAGES / "score-against-time.png", metadata={"Software": None})

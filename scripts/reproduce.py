@@ -76,7 +76,7 @@ def main() -> None:
         repeat(arguments.only, arguments.train)
     sorted_ratios()
     score_against_time()
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         page.write_text(with_tables(page.read_text()))
 
 

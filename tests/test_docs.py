@@ -14,7 +14,7 @@ import document
 import tables
 from cases import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -22,7 +22,7 @@ def blocks(page, language):
 
 
 def pages(chosen):
-    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", chosen, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 @pages([page for page in PAGES if blocks(page, "python")])
@@ -37,16 +37,16 @@ def test_python_examples_run(page):
 
 @pytest.mark.parametrize(
     ("page", "said"),
-    [("methods", "load-gnn on Allocation-Demo-v0"), ("algorithms", "ppo on CriticalFlow-Demo-v0")],
+    [("train", "load-gnn on Allocation-Demo-v0"), ("algorithms", "ppo on CriticalFlow-Demo-v0")],
 )
 def test_the_training_examples_run(page, said, te):
     pytest.importorskip("torch")
-    (block,) = blocks(ROOT / f"docs/{page}.md", "sh")
+    (block,) = blocks(ROOT / f"docs/how-to/{page}.md", "sh")
     assert said in "".join(te(*shlex.split(line)[1:]) for line in block.splitlines())
 
 
 def test_the_benchmarks_commands_run(te):
-    (block,) = blocks(ROOT / "docs/benchmark.md", "sh")
+    (block,) = blocks(ROOT / "docs/how-to/benchmark.md", "sh")
     bench, *rest = (shlex.split(line, comments=True)[1:] for line in block.splitlines())
     te(*bench, "--only", "Endpoint*/megate")
     verified, published = (te(*command) for command in rest)
@@ -55,14 +55,14 @@ def test_the_benchmarks_commands_run(te):
 
 @pytest.mark.parametrize(("page", "count"), [("benchmark", 9 + 12 + 1 + 9), ("submitting", 9)])
 def test_the_suite_examples_load(page, count, tmp_path):
-    (block,) = blocks(ROOT / f"docs/{page}.md", "yaml")
+    (block,) = blocks(ROOT / f"docs/how-to/{page}.md", "yaml")
     (tmp_path / "suite.yaml").write_text(textwrap.dedent(block))
     assert len(Suite(tmp_path / "suite.yaml").jobs()) == count
 
 
 def test_the_way_from_two_files_to_an_agent(tmp_path, monkeypatch):
     pytest.importorskip("torch")
-    page = ROOT / "docs/own-network.md"
+    page = ROOT / "docs/how-to/own-network.md"
     monkeypatch.chdir(tmp_path)
     for name, text in zip(("links.csv", "traffic.csv"), blocks(page, "csv"), strict=True):
         (tmp_path / name).write_text(text, "utf-8")
@@ -80,7 +80,7 @@ def test_the_way_from_two_files_to_an_agent(tmp_path, monkeypatch):
 
 
 def test_the_task_file_example_loads(tmp_path):
-    (block,) = blocks(ROOT / "docs/tasks.md", "yaml")
+    (block,) = blocks(ROOT / "docs/reference/tasks.md", "yaml")
     (tmp_path / "task.yaml").write_text(block)
     assert te_gym.evaluate(tmp_path / "task.yaml", "admm").steps == 100
 
