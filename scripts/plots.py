@@ -1,9 +1,12 @@
-"""The manual's plots, made from the files in `results/` alone."""
+"""The manual's pictures: a map of the demo task, and plots of the files in `results/`."""
 
 from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
+
+from te_gym import load_task, oracles, simulation
+from te_gym.envs.drawing import add_colour_bar, draw_network
 
 from published import ROOT, TIMED, result_of
 
@@ -38,6 +41,28 @@ _MARKERS = {
     "even-split": ("#969696", "+"),
     "random": ("#969696", "."),
 }
+
+
+def two_routings() -> None:
+    """The demo task's first test matrix, on shortest paths and on the optimal splits."""
+    scenario = load_task("Allocation-Demo-v0").scenario
+    demand = scenario.demand(scenario.steps("test")[0])
+    best = oracles.optimum(scenario, demand)
+    shortest = np.zeros_like(best.splits)
+    shortest[:, 0] = 1
+    routings = {"Shortest paths": shortest, "The optimum": best.splits}
+
+    figure = Figure(figsize=(8, 3.6), dpi=100, layout="constrained")
+    *maps, bar = figure.subplots(1, 3, width_ratios=[1, 1, 0.04])
+    for axes, (name, splits) in zip(maps, routings.items(), strict=True):
+        outcome = simulation.simulate(scenario, demand, splits)
+        draw_network(axes, scenario.network, outcome.load, scenario.network.capacity)
+        for label in list(axes.texts):  # the names of close nodes overlap at this size
+            label.remove()
+        score = outcome.value / best.bound
+        axes.set_title(f"{name}\n{outcome.satisfied:.0%} of demand delivered, score {score:.2f}")
+    add_colour_bar(bar)
+    figure.savefig(_IMAGES / "two-routings.png", metadata={"Software": None})
 
 
 def sorted_ratios() -> None:

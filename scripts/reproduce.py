@@ -14,7 +14,7 @@ from te_gym.benchmark.methods import installed_method
 from te_gym.benchmark.runs import CURVE, WEIGHTS
 from te_gym.benchmark.sweeps.suite import Suite
 
-from plots import score_against_time, sorted_ratios
+from plots import score_against_time, sorted_ratios, two_routings
 from published import ROOT, SETTINGS, SUITES, file_of, jobs, runs_on
 from tables import with_tables
 
@@ -74,6 +74,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if not arguments.tables:
         repeat(arguments.only, arguments.train)
+    two_routings()
     sorted_ratios()
     score_against_time()
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
