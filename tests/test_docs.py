@@ -45,6 +45,15 @@ def test_the_training_examples_run(page, said, te):
     assert said in "".join(te(*shlex.split(line)[1:]) for line in block.splitlines())
 
 
+def test_the_first_commands_run(te):
+    pytest.importorskip("torch")
+    _install, *rest = blocks(ROOT / "docs/start.md", "sh")
+    lines = "".join(rest).splitlines()
+    printed = "".join(te(*shlex.split(line, comments=True)[1:]) for line in lines)
+    for method in ("shortest-path", "teal", "load-gnn"):
+        assert f"{method} on Allocation-Demo-v0" in printed
+
+
 def test_the_benchmarks_commands_run(te):
     (block,) = blocks(ROOT / "docs/how-to/benchmark.md", "sh")
     bench, *rest = (shlex.split(line, comments=True)[1:] for line in block.splitlines())
@@ -53,9 +62,11 @@ def test_the_benchmarks_commands_run(te):
     assert (verified.count("verified"), "site/index.html" in published) == (1, True)
 
 
-@pytest.mark.parametrize(("page", "count"), [("benchmark", 9 + 12 + 1 + 9), ("submitting", 9)])
+@pytest.mark.parametrize(
+    ("page", "count"), [("reference/suites", 9 + 12 + 1 + 9), ("how-to/submitting", 9)]
+)
 def test_the_suite_examples_load(page, count, tmp_path):
-    (block,) = blocks(ROOT / f"docs/how-to/{page}.md", "yaml")
+    (block,) = blocks(ROOT / f"docs/{page}.md", "yaml")
     (tmp_path / "suite.yaml").write_text(textwrap.dedent(block))
     assert len(Suite(tmp_path / "suite.yaml").jobs()) == count
 
@@ -93,6 +104,12 @@ def test_links_lead_somewhere_and_tables_are_current(page):
         headings = re.findall(r"^#+ (.*)", linked, re.M)
         assert not anchor or anchor in [line.lower().replace(" ", "-") for line in headings]
     assert tables.with_tables(text) == text
+
+
+def test_the_index_names_every_page():
+    docs = ROOT / "docs"
+    linked = {docs / name for name in re.findall(r"\]\(([^)#]+)", (docs / "README.md").read_text())}
+    assert linked == set(docs.rglob("*.md")) - {docs / "README.md"}
 
 
 def test_the_environments_pages_are_their_docstrings():
