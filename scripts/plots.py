@@ -1,12 +1,16 @@
-"""The manual's plots, made from the files in `results/` alone."""
+"""The manual's pictures: a map of the demo task, and plots of the files in `results/`."""
 
 from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from te_gym import load_task, oracles, simulation
+from te_gym.envs.drawing import add_colour_bar, draw_network
+
 from published import ROOT, TIMED, result_of
 
+_IMAGES = ROOT / "docs" / "images"
 _TASKS = ("RangeRouting-Abilene-v0", "RangeRouting-Geant-v0")
 _STYLES = {
     "larri-tuned": ("#08306b", "-"),
@@ -39,6 +43,28 @@ _MARKERS = {
 }
 
 
+def two_routings() -> None:
+    """The demo task's first test matrix, on shortest paths and on the optimal splits."""
+    scenario = load_task("Allocation-Demo-v0").scenario
+    demand = scenario.demand(scenario.steps("test")[0])
+    best = oracles.optimum(scenario, demand)
+    shortest = np.zeros_like(best.splits)
+    shortest[:, 0] = 1
+    routings = {"Shortest paths": shortest, "The optimum": best.splits}
+
+    figure = Figure(figsize=(8, 3.6), dpi=100, layout="constrained")
+    *maps, bar = figure.subplots(1, 3, width_ratios=[1, 1, 0.04])
+    for axes, (name, splits) in zip(maps, routings.items(), strict=True):
+        outcome = simulation.simulate(scenario, demand, splits)
+        draw_network(axes, scenario.network, outcome.load, scenario.network.capacity)
+        for label in list(axes.texts):  # the names of close nodes overlap at this size
+            label.remove()
+        score = outcome.value / best.bound
+        axes.set_title(f"{name}\n{outcome.satisfied:.0%} of demand delivered, score {score:.2f}")
+    add_colour_bar(bar)
+    figure.savefig(_IMAGES / "two-routings.png", metadata={"Software": None})
+
+
 def sorted_ratios() -> None:
     """As figure 7 of LARRI's paper. With a horizon of 1, a ratio is 1 over a score."""
     figure = Figure(figsize=(11, 4.4), dpi=100, layout="constrained")
@@ -54,7 +80,7 @@ def sorted_ratios() -> None:
         axes.spines[["top", "right"]].set_visible(False)
     figure.axes[0].set_ylabel("MLU over the least MLU")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right", frameon=False)
-    figure.savefig(ROOT / "docs" / "sorted-ratios.png", metadata={"Software": None})
+    figure.savefig(_IMAGES / "sorted-ratios.png", metadata={"Software": None})
 
 
 def score_against_time() -> None:
@@ -77,4 +103,4 @@ def score_against_time() -> None:
         axes.grid(axis="y", color="#eeeeee")
     figure.axes[0].set_ylabel("score")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right", frameon=False)
-    figure.savefig(ROOT / "docs" / "score-against-time.png", metadata={"Software": None})
+    figure.savefig(_IMAGES / "score-against-time.png", metadata={"Software": None})

@@ -14,7 +14,7 @@ import document
 import tables
 from cases import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -22,7 +22,7 @@ def blocks(page, language):
 
 
 def pages(chosen):
-    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", chosen, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 @pages([page for page in PAGES if blocks(page, "python")])
@@ -37,23 +37,34 @@ def test_python_examples_run(page):
 
 @pytest.mark.parametrize(
     ("page", "said"),
-    [("methods", "load-gnn on Allocation-Demo-v0"), ("algorithms", "ppo on CriticalFlow-Demo-v0")],
+    [("train", "load-gnn on Allocation-Demo-v0"), ("algorithms", "ppo on CriticalFlow-Demo-v0")],
 )
 def test_the_training_examples_run(page, said, te):
     pytest.importorskip("torch")
-    (block,) = blocks(ROOT / f"docs/{page}.md", "sh")
+    (block,) = blocks(ROOT / f"docs/how-to/{page}.md", "sh")
     assert said in "".join(te(*shlex.split(line)[1:]) for line in block.splitlines())
 
 
+def test_the_first_commands_run(te):
+    pytest.importorskip("torch")
+    _install, *rest = blocks(ROOT / "docs/start.md", "sh")
+    lines = "".join(rest).splitlines()
+    printed = "".join(te(*shlex.split(line, comments=True)[1:]) for line in lines)
+    for method in ("shortest-path", "teal", "load-gnn"):
+        assert f"{method} on Allocation-Demo-v0" in printed
+
+
 def test_the_benchmarks_commands_run(te):
-    (block,) = blocks(ROOT / "docs/benchmark.md", "sh")
+    (block,) = blocks(ROOT / "docs/how-to/benchmark.md", "sh")
     bench, *rest = (shlex.split(line, comments=True)[1:] for line in block.splitlines())
     te(*bench, "--only", "Endpoint*/megate")
     verified, published = (te(*command) for command in rest)
     assert (verified.count("verified"), "site/index.html" in published) == (1, True)
 
 
-@pytest.mark.parametrize(("page", "count"), [("benchmark", 9 + 12 + 1 + 9), ("submitting", 9)])
+@pytest.mark.parametrize(
+    ("page", "count"), [("reference/suites", 9 + 12 + 1 + 9), ("how-to/submitting", 9)]
+)
 def test_the_suite_examples_load(page, count, tmp_path):
     (block,) = blocks(ROOT / f"docs/{page}.md", "yaml")
     (tmp_path / "suite.yaml").write_text(textwrap.dedent(block))
@@ -62,7 +73,7 @@ def test_the_suite_examples_load(page, count, tmp_path):
 
 def test_the_way_from_two_files_to_an_agent(tmp_path, monkeypatch):
     pytest.importorskip("torch")
-    page = ROOT / "docs/own-network.md"
+    page = ROOT / "docs/how-to/own-network.md"
     monkeypatch.chdir(tmp_path)
     for name, text in zip(("links.csv", "traffic.csv"), blocks(page, "csv"), strict=True):
         (tmp_path / name).write_text(text, "utf-8")
@@ -80,7 +91,7 @@ def test_the_way_from_two_files_to_an_agent(tmp_path, monkeypatch):
 
 
 def test_the_task_file_example_loads(tmp_path):
-    (block,) = blocks(ROOT / "docs/tasks.md", "yaml")
+    (block,) = blocks(ROOT / "docs/reference/tasks.md", "yaml")
     (tmp_path / "task.yaml").write_text(block)
     assert te_gym.evaluate(tmp_path / "task.yaml", "admm").steps == 100
 
@@ -93,6 +104,12 @@ def test_links_lead_somewhere_and_tables_are_current(page):
         headings = re.findall(r"^#+ (.*)", linked, re.M)
         assert not anchor or anchor in [line.lower().replace(" ", "-") for line in headings]
     assert tables.with_tables(text) == text
+
+
+def test_the_index_names_every_page():
+    docs = ROOT / "docs"
+    linked = {docs / name for name in re.findall(r"\]\(([^)#]+)", (docs / "README.md").read_text())}
+    assert linked == set(docs.rglob("*.md")) - {docs / "README.md"}
 
 
 def test_the_environments_pages_are_their_docstrings():
