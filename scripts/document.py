@@ -4,13 +4,13 @@ import inspect
 import re
 from pathlib import Path
 
-from te_gym.tasks.registration import ENVIRONMENTS
+from te_gym.envs.registry import BUILT_IN
 
 DOCS = Path(__file__).resolve().parent.parent / "docs" / "reference"
 
 
 def pages() -> dict[Path, str]:
-    return {DOCS / f"{_slug(name)}.md": _page(name) for name in ENVIRONMENTS}
+    return {DOCS / f"{_slug(name)}.md": _page(name) for name in BUILT_IN}
 
 
 def _slug(name: str) -> str:
@@ -18,7 +18,8 @@ def _slug(name: str) -> str:
 
 
 def _page(name: str) -> str:
-    text = {form: inspect.cleandoc(kind.__doc__ or "") for form, kind in ENVIRONMENTS[name].items()}
+    forms = "single", "vector", "parallel"
+    text = {form: inspect.cleandoc(getattr(BUILT_IN[name], form).__doc__) for form in forms}
     parts = [
         "<!-- Written by scripts/document.py from the docstrings; edit those. -->",
         f"# {name}",

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from te_gym import load_task, oracles, simulation
-from te_gym.envs.drawing import add_colour_bar, draw_network
+from te_gym.envs.forms.drawing import add_colour_bar, draw_network
 
 from published import ROOT, TIMED, result_of
 

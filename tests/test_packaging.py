@@ -113,7 +113,7 @@ def install(home, package):
 def followed(page, home, folder):
     """What the commands of a tutorial print, once its files are in `folder`."""
     text = (ROOT / "docs/how-to" / page).read_text()
-    for name, content in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.S):
+    for name, content in re.findall(r"this as `([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.S):
         (folder / name).write_text(content)
     printed = []
     for line in "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).splitlines():
@@ -160,8 +160,9 @@ def test_the_tutorials_environment_gets_tasks_scores_and_a_board(home, tmp_path)
     program = """
 import gymnasium as gym, te_gym
 from gymnasium.utils.env_checker import check_env
-check_env(gym.make("TEGym/LinkWeights-v0", scenario=te_gym.load_scenario("sndlib/polska")).unwrapped)
-envs = gym.make_vec("TEGym/LinkWeights-v0", 2, scenario=te_gym.load_task("weights.yaml").scenario)
+scenario = te_gym.load_task("weights.yaml").scenario
+check_env(gym.make("TEGym/LinkWeights-v0", scenario=scenario).unwrapped)
+envs = gym.make_vec("TEGym/LinkWeights-v0", 2, scenario=scenario)
 envs.reset(seed=0)
 print(all(envs.step(envs.action_space.sample())[1].all() for _ in range(2)))
 """

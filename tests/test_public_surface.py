@@ -31,7 +31,7 @@ def call(name, function):
     bare = [
         p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"
     ]
-    bare = [p.replace(default=...) if callable(p.default) else p for p in bare]
+    bare = [p.replace(default=...) if inspect.isfunction(p.default) else p for p in bare]
     return f"{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}"
 
 

@@ -5,10 +5,10 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from te_gym import agents
+from te_gym.agents import Settings as CommonSettings
 
 
-class Settings(agents.Settings):
+class Settings(CommonSettings):
     steps: int = Field(2000, ge=1, description="gradient steps")
     head: Literal["shared", "dense"] = Field("shared", description="the form of CF-net")
     width: int = Field(32, ge=1, le=1024, description="of a node's embedding")

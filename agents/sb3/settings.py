@@ -4,10 +4,10 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from te_gym import agents
+from te_gym.agents import Settings as CommonSettings
 
 
-class Settings(agents.Settings):
+class Settings(CommonSettings):
     algorithm: ClassVar[str]
     squashed: ClassVar[bool] = False  # whether the actor's output passes through tanh
 
