@@ -1,4 +1,4 @@
-"""MegaTE (SIGCOMM 2024): a program between sites, and then FastSSP for the flows of each pair."""
+"""MegaTE (SIGCOMM 2024): a program between sites, and then FastSSP. And first fit, with neither."""
 
 from collections.abc import Callable
 
@@ -38,4 +38,13 @@ def _in_two_stages(
 ) -> Policy:
     return lambda seen: simulation.two_stage(
         scenario, *simulation.exact_volumes(seen, scenario.unit), first
+    )
+
+
+@works_in("Endpoint-v0")
+def first_fit(context: Context) -> Policy:
+    """By class and then largest first, each flow takes its shortest tunnel that has room."""
+    scenario = context.scenario
+    return lambda seen: simulation.first_fit(
+        scenario, *simulation.exact_volumes(seen, scenario.unit)
     )

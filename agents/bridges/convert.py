@@ -11,7 +11,7 @@ from te_gym import Scenario, Targets
 from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.objective import stretch
 
-from ..training.extra import require_extra
+from ..training.devices import require_extra
 
 if TYPE_CHECKING:
     from stable_baselines3.common.vec_env import VecEnv

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from te_gym.agents import Agent
 
-from ..range_routing.settings import WindowSettings
+from ..range_routing import WindowSettings
 
 
 class Settings(WindowSettings):

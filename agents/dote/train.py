@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from torch import Tensor, nn
 
-from ..range_routing.train import WindowTrainer, log_mean
-from ..range_routing.windows import Batch
+from ..range_routing.train import Batch, WindowTrainer, log_mean
 from . import Settings
 from .model import DOTE
 

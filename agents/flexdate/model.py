@@ -8,8 +8,8 @@ from torch import Tensor, nn
 from te_gym import Scenario
 from te_gym.agents.nn import AttentionEncoder
 
+from . import Settings
 from .inputs import Inputs
-from .settings import Settings
 from .shared_head import SharedHead
 
 
@@ -46,10 +46,8 @@ class FlexDATE(nn.Module):
     def forward(self, seen: Inputs) -> Outputs:
         nodes = self.encoder(self.embed(self._by_source(seen)), seen.capacity > 0)
         if isinstance(self.cf_net, SharedHead):
-            whole, flows = (
-                nodes.mean(1),
-                self.cf_net(seen, nodes, self.encoder.ends, self.pair_ends),
-            )
+            whole = nodes.mean(1)
+            flows = self.cf_net(seen, nodes, self.encoder.ends, self.pair_ends)
         else:
             flows = self.cf_net(whole := nodes.flatten(1))
         count = self.prior.expand(len(whole), -1)

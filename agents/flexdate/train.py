@@ -14,9 +14,9 @@ from te_gym.agents import Trainer, geometric
 from te_gym.envs import CriticalFlowEnv
 from te_gym.methods import Policy, parallel_map, with_options
 
+from . import Settings
 from .inputs import Reader
 from .model import FlexDATE, Outputs
-from .settings import Settings
 
 _EPISODE = 96
 

@@ -6,7 +6,7 @@ from torch import Tensor, nn
 from te_gym import Scenario
 from te_gym.agents.nn import AttentionEncoder
 
-from .settings import Settings
+from . import Settings
 
 
 class LARRI(nn.Module):

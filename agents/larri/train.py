@@ -11,10 +11,9 @@ from te_gym import oracles, range_targets
 from te_gym.agents import cosine
 from te_gym.agents.nn import ratio
 
-from ..range_routing.train import WindowTrainer
-from ..range_routing.windows import Batch
+from ..range_routing.train import Batch, WindowTrainer
+from . import Settings
 from .model import LARRI
-from .settings import Settings
 
 
 class LARRITrainer(WindowTrainer[Settings]):

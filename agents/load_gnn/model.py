@@ -16,7 +16,7 @@ from torch.nn.functional import softplus
 from te_gym.agents.nn import BatchedSimulator, mlp, ratio
 
 from ..teal.coma import to_splits
-from ..teal.parts import Part, summed
+from ..teal.messages import Part, summed
 from ..teal.train import TealTrainer
 
 _MESSAGE = 4  # numbers that a link sends to its paths

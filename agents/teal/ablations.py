@@ -9,8 +9,7 @@ from torch.nn.functional import leaky_relu
 
 from te_gym import Scenario
 
-from .messages import scale_free
-from .parts import Part
+from .messages import Part, scale_free
 from .settings import TealSettings
 
 

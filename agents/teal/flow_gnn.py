@@ -6,8 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import leaky_relu, leaky_relu_, linear
 
-from .messages import FlowMessages, GcnMessages, Messages
-from .parts import Part
+from .messages import FlowMessages, GcnMessages, Messages, Part
 from .settings import TealSettings
 
 
@@ -27,10 +26,8 @@ class FlowLayer(nn.Module):
         # acts before they are summed, and its other half on all paths of a pair at once.
         slots, (own, from_links) = paths[0].shape[1], self.path.weight.chunk(2, dim=1)
         sent = linear(after if messages.links_first else links, from_links)
-        own, bias = (
-            torch.kron(torch.eye(slots, device=own.device), own.contiguous()),
-            self.path.bias.repeat(slots),
-        )
+        own = torch.kron(torch.eye(slots, device=own.device), own.contiguous())
+        bias = self.path.bias.repeat(slots)
         for i, before in enumerate(paths):
             rows = _by_pair(before)
             change = linear(rows, own, bias).add_(_by_pair(messages.to_paths(sent, i)))

@@ -3,14 +3,25 @@
 Links are (E, B, width), and each part's paths (D, K, B, width).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
-from te_gym.agents.nn import ratio
+from te_gym.agents.nn import BatchedSimulator, State, ratio
 
-from .parts import Part, summed
+
+class Part(NamedTuple):
+    """Some pairs under some matrices. A model takes parts that together hold all of its pairs."""
+
+    simulator: BatchedSimulator
+    state: State
+
+
+def summed(tensors: Iterable[Tensor]) -> Tensor:
+    return reduce(torch.add, tensors)
 
 
 class GcnMessages:

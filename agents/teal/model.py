@@ -8,7 +8,7 @@ from te_gym import Scenario
 
 from .ablations import GlobalPolicy, Matrix, NodeGNN
 from .flow_gnn import FlowGNN
-from .parts import Part
+from .messages import Part
 from .settings import TealSettings
 
 

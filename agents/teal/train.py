@@ -13,10 +13,9 @@ from te_gym.methods import Policy
 from te_gym.traffic import sample_pairs
 
 from .coma import coma_loss, saturation, split_entropy, surrogate_loss
+from .messages import Part
 from .model import build
-from .parts import Part
-from .router import Router
-from .validation import Validation
+from .router import Router, Validation
 
 
 class TealTrainer(Trainer[Any]):

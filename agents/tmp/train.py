@@ -10,8 +10,7 @@ from te_gym import oracles
 from te_gym.agents.nn import ratio
 from te_gym.methods import Policy
 
-from ..range_routing.train import WindowTrainer
-from ..range_routing.windows import Batch
+from ..range_routing.train import Batch, WindowTrainer
 from . import Settings
 from .model import Forecast
 

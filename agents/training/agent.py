@@ -18,7 +18,7 @@ from te_gym.methods import Policy
 from te_gym.methods.runs import WEIGHTS
 from te_gym.results.result import Training
 
-from .extra import require_extra
+from .devices import choose_device, require_extra
 from .settings import Settings
 from .trainer import Trainer
 
@@ -78,8 +78,6 @@ class Agent:
     def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
         """`settings` checked, with a default for each one that is left out."""
         self._require_extra()
-        from .devices import choose_device
-
         choose_device(context.device)  # these fail before a run's folder is made
         if not context.scenario.steps("validation"):
             raise InputError(f"{context.task} has no validation split to select weights on")
@@ -128,8 +126,6 @@ class Agent:
     def _fresh(
         self, context: Context, settings: Settings, options: Mapping[str, Any]
     ) -> Trainer[Any]:
-        from .devices import choose_device
-
         kind = resolve_name(self.trainer) if isinstance(self.trainer, str) else self.trainer
         trainer: Trainer[Any] = kind(context, settings, choose_device(context.device), options)
         return trainer

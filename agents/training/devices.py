@@ -1,12 +1,24 @@
-"""From `--device` to a torch device."""
+"""The check that stands before every import of torch, and the choice of its device."""
 
-import torch
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
-from te_gym.errors import InputError
+from te_gym.errors import InputError, MissingExtraError
+
+if TYPE_CHECKING:
+    import torch
 
 
-def choose_device(name: str) -> torch.device:
-    """ "auto" takes CUDA, then MPS, then the CPU."""
+def require_extra(feature: str, *modules: str) -> None:
+    for module in ("torch", *modules):
+        if find_spec(module) is None:
+            raise MissingExtraError(f'{feature} needs {module}: pip install "te-gym[agents]"')
+
+
+def choose_device(name: str) -> "torch.device":
+    """For `--device`: "auto" takes CUDA, then MPS, then the CPU."""
+    import torch
+
     present = {
         "cuda": torch.cuda.is_available(),
         "mps": torch.backends.mps.is_available(),

@@ -29,10 +29,8 @@ class Paths:
             network = Network(src, dst, capacity, capacity.max() / capacity, names)
             idle = np.zeros((1, nodes, nodes))
             found = Scenario(network, idle, "disjoint", PATHS, pairs=pairs).paths
-            self.count[:-1], self.uses = (
-                found.mask.sum(axis=1),
-                csr_array(vstack([found.incidence(), self.uses[:PATHS]])),
-            )
+            self.count[:-1] = found.mask.sum(axis=1)
+            self.uses = csr_array(vstack([found.incidence(), self.uses[:PATHS]]))
 
 
 class Clusters:

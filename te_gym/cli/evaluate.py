@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from te_gym.cli.options import Actions, Agent, Device, Split, TaskName, Wandb, assignments
+from te_gym.cli.options import Actions, Agent, Changes, Device, Split, TaskName, Wandb, assignments
 from te_gym.cli.tables import print_table
 from te_gym.methods.trial import Trial
 from te_gym.results import tracking
@@ -22,10 +22,7 @@ def command(
     seed: Annotated[int | None, typer.Option(help="0, or the run's, by default.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     out: Annotated[Path | None, typer.Option(help="Save that, and what verifies it.")] = None,
-    changes: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="Change one of the task's options."),
-    ] = None,
+    changes: Changes = None,
     device: Device = "auto",
     steps: Annotated[
         int | None, typer.Option(help="Stop after so many, and mark the result.")

@@ -66,10 +66,6 @@ def _shown(value: object) -> str:
     if isinstance(value, list):
         listed = ", ".join(map(str, value[:_MOST_LISTED])) + ", ..." * (len(value) > _MOST_LISTED)
         return "".join(filter(str.isprintable, listed)) or "none"
-    return (
-        "unknown"
-        if value is None
-        else f"{value:,.6g}"
-        if isinstance(value, float)
-        else str(value).lower()
-    )
+    if isinstance(value, float):
+        return f"{value:,.6g}"
+    return "unknown" if value is None else str(value).lower()

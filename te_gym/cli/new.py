@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from te_gym.cli import reading
-from te_gym.cli.options import assignments
+from te_gym.cli.options import Changes, assignments
 from te_gym.tasks.new import write_task
 
 
@@ -29,10 +29,7 @@ def command(
         str | None, typer.Option(help="shortest, disjoint, raecke, or a tunnels file.")
     ] = None,
     k: Annotated[int, typer.Option(help="The most paths that a pair gets.")] = 4,
-    changes: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="One of the environment's options."),
-    ] = None,
+    changes: Changes = None,
     capacity: reading.Capacity = None,
     unit: reading.Unit = None,
     traffic_unit: reading.TrafficUnit = None,
@@ -42,6 +39,7 @@ def command(
     nodes: reading.Nodes = None,
 ) -> None:
     """Write a commented task file for your own network and traffic."""
+    load = {"satisfied": satisfied, "mlu": mlu}
     scenario = write_task(
         out,
         reading.network_source(network, capacity, unit, directed, decimal),
@@ -49,11 +47,7 @@ def command(
         environment=environment,
         paths=paths,
         k=k,
-        target={
-            key: value
-            for key, value in (("satisfied", satisfied), ("mlu", mlu))
-            if value is not None
-        },
+        target={key: value for key, value in load.items() if value is not None},
         options=assignments(changes),
     )
     kind = "synthetic " * scenario.traffic.synthetic

@@ -16,6 +16,10 @@ Workers = Annotated[int | None, typer.Option(help="Processes; by default they fi
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster's workers instead.")
 ]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change an option, or in training a setting."),
+]
 Actions = Annotated[bool, typer.Option("--actions", help="Save a built-in method's actions too.")]
 Wandb = Annotated[bool, typer.Option("--wandb", help="Log to Weights & Biases too.")]
 

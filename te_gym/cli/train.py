@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from te_gym.cli.options import Device, TaskName, Wandb, assignments
+from te_gym.cli.options import Changes, Device, TaskName, Wandb, assignments
 from te_gym.methods.registry import method_names
 from te_gym.methods.runs import read_settings, train
 from te_gym.results import tracking
@@ -21,9 +21,7 @@ def command(
         Path | None, typer.Option(help="The run's folder; runs/TASK/AGENT-SEED by default.")
     ] = None,
     steps: Annotated[int | None, typer.Option(help="Short for --set steps=N.")] = None,
-    changes: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting.")
-    ] = None,
+    changes: Changes = None,
     device: Device = "auto",
     file: Annotated[
         Path | None, typer.Option("--settings", help="A YAML file of settings; --set overrides it.")

@@ -1,10 +1,8 @@
 """The environments, in their Gymnasium, vector and PettingZoo forms, and their records."""
 
 from te_gym.envs.allocation.admm import ADMM, ParallelADMM, VectorADMM
-from te_gym.envs.allocation.env import AllocationEnv
+from te_gym.envs.allocation.env import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
 from te_gym.envs.allocation.online import Online
-from te_gym.envs.allocation.team import AllocationParallelEnv
-from te_gym.envs.allocation.vector import AllocationVectorEnv
 from te_gym.envs.critical_flow.env import (
     CriticalFlowEnv,
     CriticalFlowParallelEnv,
@@ -12,8 +10,7 @@ from te_gym.envs.critical_flow.env import (
 )
 from te_gym.envs.endpoint.configuration_pull import ConfigurationPull
 from te_gym.envs.endpoint.env import EndpointEnv, EndpointVectorEnv
-from te_gym.envs.endpoint.site_level import SiteLevel, VectorSiteLevel
-from te_gym.envs.endpoint.team import EndpointParallelEnv
+from te_gym.envs.endpoint.site_level import EndpointParallelEnv, SiteLevel, VectorSiteLevel
 from te_gym.envs.forms.record import Environment, Options
 from te_gym.envs.range_routing.env import (
     RangeRoutingEnv,

@@ -14,7 +14,6 @@ from te_gym.formats import (
     edge_list,
     gml,
     graphml,
-    graphs,
     listings,
     markup,
     node_link,
@@ -69,15 +68,13 @@ def read_network(
     """
     rate, decimal = given_unit(unit), checked_decimal(decimal)
     if isinstance(source, nx.Graph):
-        raw = graphs.read_network(source)
+        raw = _of_graph(source)
     elif isinstance(source, str | os.PathLike):
         raw = read_raw(one_file(source, limits.DOCUMENT_BYTES))
     else:
         raise InputError(f"expected a path or a networkx graph, not {type(source).__name__}")
-    raw.unit, raw.directed = (
-        rate or raw.unit,
-        raw.directed if directed is None else directed,
-    )
+    raw.unit = rate or raw.unit
+    raw.directed = raw.directed if directed is None else directed
     return build(raw, capacity, decimal)
 
 
@@ -96,3 +93,13 @@ def read_raw(file: File) -> RawNetwork:
     return (listings.read_rocketfuel if listings.is_rocketfuel(file) else edge_list.read_network)(
         file
     )
+
+
+def _of_graph(graph: "nx.Graph[Any]") -> RawNetwork:
+    raw = RawNetwork(File("the graph", b""), graph.is_directed())
+    for node, given in graph.nodes(data=True):
+        raw.add_described_node(node, None, given)
+    raw.sort_numbered_nodes()
+    for src, dst, given in graph.edges(data=True):
+        raw.add_described_link(None, src, dst, given)
+    return raw

@@ -113,10 +113,8 @@ def _by_path(
 def _by_link(
     scenario: Scenario, flows: LinkFlows, objective: str, capacity: Any
 ) -> Iterator[tuple[Any, ...]]:
-    network, shares = (
-        scenario.network,
-        play(scenario, flows, capacity).shares(scenario.paths).tocoo(),
-    )
+    network = scenario.network
+    shares = play(scenario, flows, capacity).shares(scenario.paths).tocoo()
     for pair, link, share in zip(*shares.coords, shares.data, strict=True):
         if (sent := share * (1.0 if objective == "mlu" else flows._sent[pair])) > _NOTHING:
             names = _names(scenario, [*scenario.pairs[pair], network.src[link], network.dst[link]])
@@ -125,11 +123,9 @@ def _by_link(
 
 def _by_flow(scenario: Scenario, action: ArrayLike) -> Iterator[tuple[Any, ...]]:
     """A flow that is rejected has an empty path."""
-    flows, groups, known = (
-        flows_of(scenario),
-        build_groups(scenario),
-        dict[tuple[int, int], list[str]](),
-    )
+    flows = flows_of(scenario)
+    groups = build_groups(scenario)
+    known = dict[tuple[int, int], list[str]]()
     tunnels = groups.checked_tunnels(action, "routing")
     for flow, (pair, tunnel) in enumerate(zip(groups.pair.tolist(), tunnels.tolist(), strict=True)):
         if (pair, tunnel) not in known:

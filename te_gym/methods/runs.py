@@ -83,13 +83,8 @@ def train(
     chosen = learner.complete(
         context, {**(earlier.settings if earlier else {}), **(settings or {})}
     )
-    run = Run(
-        task=task.name,
-        fingerprint=task.fingerprint,
-        agent=agent,
-        seed=context.seed,
-        settings=chosen,
-    )
+    source = {"task": task.name, "fingerprint": task.fingerprint}
+    run = Run.model_validate({**source, "agent": agent, "seed": context.seed, "settings": chosen})
     with _exclusive(folder):
         if _holds_work(folder):
             _require_same_run(folder, read_run(folder), run)

@@ -138,10 +138,8 @@ class Adversary:
         }
         borrowed = next(iter(self._cheapest.values()), None)  # any prices prove some bound
         for link in sorted(shares, key=lambda e: -(shares[e] @ span.high) / span.capacity[e]):
-            weight, cheapest = (
-                shares[link] / span.capacity[link],
-                self._cheapest.get(link, borrowed),
-            )
+            weight = shares[link] / span.capacity[link]
+            cheapest = self._cheapest.get(link, borrowed)
             limit = np.inf if cheapest is None else _ratio_bound(span, weight, cheapest)
             if limit > (worst if enough is None else enough):
                 demand, limit = self._solve(link, shares[link])

@@ -88,10 +88,8 @@ class PathOracle:
         self.key = digest(str(model.mlu), *model.trie, model.worth, paths._network.capacity)
 
     def solve(self, demand: Floats, capacity: Floats, gap: float, cache: bool) -> Solution:
-        size, certify = (
-            self.model.mask.size + len(capacity),
-            partial(self._certify, demand, capacity),
-        )
+        size = self.model.mask.size + len(capacity)
+        certify = partial(self._certify, demand, capacity)
         if gap < _FINEST or self.model.mask.size < _MANY_PATHS:
             key = digest(self._key_with_start, demand, capacity) if cache else None
             return prove(key, size, partial(self._find, demand, capacity), certify, gap)
@@ -140,10 +138,7 @@ def _certified(
 def _oracle(scenario: Scenario, objective: str, penalty: float) -> PathOracle:
     rules = scenario, objective, penalty
     return PathOracle(
-        scenario.paths,
-        build_model(*rules),
-        tiles.build_tiles(*rules),
-        scenario.typical_demand,
+        scenario.paths, build_model(*rules), tiles.build_tiles(*rules), scenario.typical_demand
     )
 
 

@@ -44,10 +44,8 @@ class PathSolver:
 
     def on_pairs(self, pairs: ArrayLike, demand: ArrayLike, capacity: ArrayLike) -> Floats:
         """(n, K) the best splits for the n rows `pairs` alone, which have the (n,) `demand`."""
-        rows, capacity = (
-            checked_rows(self._scenario, pairs),
-            checked_capacity(self._scenario, capacity),
-        )
+        rows = checked_rows(self._scenario, pairs)
+        capacity = checked_capacity(self._scenario, capacity)
         demand = amounts(demand, "demand", rows.shape)
         return solve_part(self._scenario.paths, self._model, rows, demand, capacity)
 

@@ -17,11 +17,12 @@ from te_gym.methods.runs import CURVE, WEIGHTS, curve_of
 from te_gym.methods.trial import Trial
 from te_gym.results.actions import Recorder
 from te_gym.results.commands import command_of
-from te_gym.results.marks import marks_for
 from te_gym.results.origin import origin
 from te_gym.results.result import ACTIONS, PERCENTILES, Report, Result, Training
 from te_gym.simulation import LinkFlows
 from te_gym.tasks.task import Task, load_task
+
+_ORDER = ("clairvoyant", "off-path", "over-budget", "other-rules", "partial")  # of marks
 
 
 def evaluate(
@@ -92,7 +93,7 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Report:
         trained_on=trial.run.source if trial.run else None,
         seed=trial.context.seed,
         options=trial.changed,
-        marks=marks_for(trial, summary(np.max), by_links=by_links, stopped=stopped),
+        marks=_marks(trial, summary(np.max), by_links=by_links, stopped=stopped),
         environment=task.environment,
         agent=trial.name,
         command=command_of(trial, steps if stopped else None),
@@ -124,3 +125,13 @@ def _training_of(trial: Trial, curve: bytes) -> Training | None:
     last = [{}, *curve_of(curve)][-1]
     steps = int(last["step"]) if "step" in last else None
     return Training(steps=steps, seconds=last.get("seconds"), settings=trial.run.settings)
+
+
+def _marks(
+    trial: Trial, most: Mapping[str, float], *, by_links: bool, stopped: bool
+) -> tuple[str, ...]:
+    """They follow from what passed between the method and the environment; no method has a say."""
+    general = {"clairvoyant": trial.foresees, "off-path": by_links, "partial": stopped}
+    found = {mark for mark in general if general[mark]}
+    found |= set(trial.record.marks(trial.task.options, trial.changed, most))
+    return (*(mark for mark in _ORDER if mark in found), *sorted(found - set(_ORDER)))

@@ -29,15 +29,8 @@ def verify(path: Path, task_file: Path | None = None, tolerance: float | None = 
         task = _task_of(claimed, task_file)
         with tempfile.TemporaryDirectory() as scratch:
             method, source, usual = _witness(claimed, path, Path(scratch))
-            found = evaluate(
-                task,
-                method,
-                split=claimed.split,
-                seed=claimed.seed,
-                device="cpu",
-                options=claimed.options,
-                steps=claimed.steps,
-            )
+            same = claimed.model_dump(include={"split", "seed", "options", "steps"})
+            found = evaluate(task, method, device="cpu", **same)
         for fault in _faults(claimed, found, usual if tolerance is None else tolerance):
             raise InputError(f"{fault} from {source}{_other_libraries(claimed, found)}")
     except TEGymError as error:
@@ -65,11 +58,9 @@ def _task_of(claimed: Result, task_file: Path | None) -> Task:
 
 def _witness(claimed: Result, path: Path, scratch: Path) -> tuple[Method, str, float]:
     """A method that gives the same actions, a name for it, and its usual tolerance."""
-    agent, actions, weights = (
-        claimed.agent or claimed.method,
-        beside(path, ACTIONS),
-        beside(path, WEIGHTS),
-    )
+    agent = claimed.agent or claimed.method
+    actions = beside(path, ACTIONS)
+    weights = beside(path, WEIGHTS)
     if actions.exists():
         return _replayer(actions, "clairvoyant" in claimed.marks), "its actions", FROM_ACTIONS
     if not registry.is_built_in(agent):

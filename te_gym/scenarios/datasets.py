@@ -118,10 +118,7 @@ DATASETS = {
         _unit_capacities,
     ),
     "uscarrier": Dataset(
-        "158 nodes, 378 links",
-        "Topology Zoo; Teal's authors",
-        (sources.USCARRIER,),
-        _plain,
+        "158 nodes, 378 links", "Topology Zoo; Teal's authors", (sources.USCARRIER,), _plain
     ),
     "cogentco": Dataset(
         "197 nodes, 486 links; unit capacities",
@@ -130,10 +127,7 @@ DATASETS = {
         _unit_capacities,
     ),
     "kdl": Dataset(
-        "754 nodes, 1,790 links",
-        "Topology Zoo; Teal's authors",
-        (sources.KDL,),
-        _plain,
+        "754 nodes, 1,790 links", "Topology Zoo; Teal's authors", (sources.KDL,), _plain
     ),
     "asn": Dataset("1,739 nodes, 8,558 links", "CAIDA; Teal's authors", (sources.ASN,), _plain),
 }

@@ -21,24 +21,19 @@ def _file(path: str, sha256: str) -> Source:
 
 
 ABILENE_LINKS = _file(
-    f"{_CFR_RL}/data/Abilene",
-    "4b511e170477ca3d5bcf4014917402ecbb3227e3ab3e2c665334376d49b91ea6",
+    f"{_CFR_RL}/data/Abilene", "4b511e170477ca3d5bcf4014917402ecbb3227e3ab3e2c665334376d49b91ea6"
 )
 ABILENE_WEEK_1 = _file(
-    f"{_CFR_RL}/data/AbileneTM",
-    "82d537e0e4081ef39675a2c0cb997881fcdf5537de369dd3403c87f65b977737",
+    f"{_CFR_RL}/data/AbileneTM", "82d537e0e4081ef39675a2c0cb997881fcdf5537de369dd3403c87f65b977737"
 )
 ABILENE_WEEK_2 = _file(
-    f"{_CFR_RL}/data/AbileneTM2",
-    "8606656d56e842683195eaa1a24b76c9ee337e0ed934ffa0512c26ecc28ed5d0",
+    f"{_CFR_RL}/data/AbileneTM2", "8606656d56e842683195eaa1a24b76c9ee337e0ed934ffa0512c26ecc28ed5d0"
 )
 SPRINTLINK = _file(
-    f"{_CFR_RL}/data/Sprintlink",
-    "8c17876e0ececfc121f03a6da3d4f34809c2c033ddcdbb7c4f1d9063e03922cd",
+    f"{_CFR_RL}/data/Sprintlink", "8c17876e0ececfc121f03a6da3d4f34809c2c033ddcdbb7c4f1d9063e03922cd"
 )
 TISCALI = _file(
-    f"{_CFR_RL}/data/Tiscali",
-    "c97633354f7ecb167f33902ab291835e79ae4965e37b6496b6e7c0c49c661d94",
+    f"{_CFR_RL}/data/Tiscali", "c97633354f7ecb167f33902ab291835e79ae4965e37b6496b6e7c0c49c661d94"
 )
 CERNET = _file(
     f"{_TSINGHUA}/CERNET/cernet.topo",

@@ -27,8 +27,8 @@ from te_gym.simulation.kernels import Work
 from te_gym.simulation.objective import DEFAULT_PENALTY
 from te_gym.simulation.tiles import Tile
 
-DEFAULT_ITERATIONS = 5
-DEFAULT_RHO = 2.0
+ITERATIONS = 5
+RHO = 2.0
 
 
 def admm(
@@ -37,8 +37,8 @@ def admm(
     splits: ArrayLike,
     objective: str = "flow",
     *,
-    iterations: int = DEFAULT_ITERATIONS,
-    rho: float = DEFAULT_RHO,
+    iterations: int = ITERATIONS,
+    rho: float = RHO,
     capacity: ArrayLike | None = None,
     penalty: float = DEFAULT_PENALTY,
 ) -> Floats:

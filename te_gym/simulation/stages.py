@@ -37,10 +37,8 @@ def two_stage(
     others. And a last pass offers the capacity that packing leaves to the rejected flows.
     """
     groups, paths = build_groups(scenario), scenario.paths
-    volume, capacity = (
-        amounts(volume, "volume", groups.pair.shape),
-        checked_capacity(scenario, capacity),
-    )
+    volume = amounts(volume, "volume", groups.pair.shape)
+    capacity = checked_capacity(scenario, capacity)
     left = capacity.copy()
     tunnels, (pairs, slots) = np.zeros(len(volume), np.int64), paths.mask.shape
     for level in range(CLASSES):

@@ -1,19 +1,28 @@
 """The parts of a task file that say where its network and its traffic come from."""
 
 import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, NonNegativeInt, Tag, model_validator
 
+from te_gym import traffic as models
 from te_gym._documents import Strict
 from te_gym.formats.matrices import read_traffic
 from te_gym.formats.networks import read_network
 from te_gym.network import Network
 from te_gym.scenarios.catalogue import load_network, measured_traffic
 from te_gym.traffic import Traffic
-from te_gym.traffic.models import MODELS
 
+MODELS: dict[str, Callable[..., Traffic]] = {
+    "gravity": models.gravity,
+    "modulated-gravity": models.modulated_gravity,
+    "heavy-tailed": models.heavy_tailed,
+    "two-regimes": models.two_regimes,
+    "bursty": models.bursty,
+    "endpoint-flows": models.endpoint_flows,
+}
 Decimal = Literal[".", ","]
 
 
@@ -50,9 +59,7 @@ class TrafficFile(Strict):
 
 
 class Synthetic(Strict):
-    model: Literal[
-        "gravity", "modulated-gravity", "heavy-tailed", "two-regimes", "bursty", "endpoint-flows"
-    ]
+    model: Literal[*MODELS]  # type: ignore[valid-type]
     steps: int = Field(1000, ge=1, le=10**7)
     seed: NonNegativeInt = 0
     total: float | None = None

@@ -48,10 +48,8 @@ def endpoint_flows(
         limit: the most that one flow sends, as an endpoint's own interface would cap it. It is
             applied after `total`, and is half the mean link capacity by default.
     """
-    nodes, random = (
-        checked_network(network).num_nodes,
-        random_stream("endpoints", whole(seed, "seed")),
-    )
+    nodes = checked_network(network).num_nodes
+    random = random_stream("endpoints", whole(seed, "seed"))
     endpoints = whole(10 * nodes if endpoints is None else endpoints, "endpoints", nodes, _MOST)
     flows = whole(_FLOWS_AN_ENDPOINT * endpoints if flows is None else flows, "flows", 1, _MOST)
     sites = (-np.log((random.permutation(nodes) + 0.5) / nodes)) ** (1 / _WEIBULL)

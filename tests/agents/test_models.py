@@ -20,7 +20,7 @@ from torch.utils._pytree import tree_leaves  # noqa: E402
 from torch_geometric.loader import DataLoader  # noqa: E402
 
 from te_gym.agents.nn import BatchedSimulator  # noqa: E402
-from te_gym.agents.teal.parts import Part  # noqa: E402
+from te_gym.agents.teal.messages import Part  # noqa: E402
 from te_gym.agents.teal.router import Router  # noqa: E402
 from te_gym.agents.training.devices import choose_device  # noqa: E402
 

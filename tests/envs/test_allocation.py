@@ -5,7 +5,8 @@ from gymnasium.error import ResetNeeded
 
 import te_gym
 from te_gym import oracles
-from te_gym.envs import AllocationEnv, table
+from te_gym.envs import AllocationEnv
+from te_gym.envs.forms import table
 from te_gym.errors import InputError, SolverError
 
 import twin

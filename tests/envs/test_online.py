@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from te_gym.envs import AllocationEnv, Online, online
+from te_gym.envs import AllocationEnv, Online
+from te_gym.envs.allocation import online
 from te_gym.errors import InputError
 
 import twin

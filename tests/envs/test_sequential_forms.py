@@ -6,7 +6,7 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 
 import te_gym
-from te_gym.envs import sequential_vector
+from te_gym.envs.forms import vector
 from te_gym.errors import InputError
 
 from cases import random_scenario
@@ -17,7 +17,7 @@ OPTIONS = {"scenario": random_scenario(1, steps=30), "split": "all", "episode_le
 
 @pytest.mark.parametrize("pairs_a_thread", [1, 10**6])
 def test_each_lane_is_a_single_environment(name, pairs_a_thread, monkeypatch):
-    monkeypatch.setattr(sequential_vector, "_PAIRS_A_THREAD", pairs_a_thread)
+    monkeypatch.setattr(vector, "_PAIRS_A_THREAD", pairs_a_thread)
     envs, singles = gym.make_vec(name, 3, **OPTIONS), [gym.make(name, **OPTIONS) for _ in range(3)]
     last = envs._episodes.last
     _, info = envs.reset(seed=0, options={"index": [0, 5, last - 1]})

@@ -5,7 +5,9 @@ from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode
 
 from te_gym import _threads
-from te_gym.envs import AllocationEnv, allocation_rules, table
+from te_gym.envs import AllocationEnv
+from te_gym.envs.allocation import rules as allocation_rules
+from te_gym.envs.forms import table
 from te_gym.errors import InputError
 
 from cases import OBJECTIVES, diamond, random_scenario

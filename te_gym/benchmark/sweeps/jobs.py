@@ -75,14 +75,8 @@ class Job:
         agent: str | Path = self.agent
         if self.settings is not None:
             agent = self.run or scratch / "run"
-            train(
-                self.task,
-                self.agent,
-                agent,
-                seed=self.seed,
-                device=self.device,
-                settings=self.settings,
-            )
+            how: dict[str, Any] = {"seed": self.seed, "device": self.device}
+            train(self.task, self.agent, agent, settings=self.settings, **how)
         trial = Trial(self.task, agent, "test", self.seed, self.device, self.options)
         report = measure(trial, self.steps, actions=self.actions or not trial.built_in)
         named = report.result.model_copy(update={"method": self.name, "recipe": self.recipe})

@@ -113,15 +113,14 @@ class Suite:
         for task in tasks:
             changed_options(task, entry.options, self._document.place(["methods", index]))
             for seed in entry.seeds or self._file.seeds:
-                yield Job(
-                    task,
+                what = (
                     entry.agent,
                     entry.name or entry.agent,
                     seed,
                     entry.settings if trains else None,
-                    entry.options,
-                    entry.steps,
-                    entry.timeout or self._file.timeout,
+                )
+                yield Job(
+                    task, *what, entry.options, entry.steps, entry.timeout or self._file.timeout
                 )
 
     def _error(self, key: str, index: int, problem: object) -> InputError:

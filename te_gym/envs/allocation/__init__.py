@@ -6,9 +6,7 @@ from typing import Literal
 from pydantic import Field, NonNegativeFloat
 
 from te_gym import oracles
-from te_gym.envs.allocation.env import AllocationEnv
-from te_gym.envs.allocation.team import AllocationParallelEnv
-from te_gym.envs.allocation.vector import AllocationVectorEnv
+from te_gym.envs.allocation.env import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
 from te_gym.envs.forms.record import Environment, Options, Values
 from te_gym.scenarios import Scenario
 from te_gym.simulation.objective import DEFAULT_PENALTY

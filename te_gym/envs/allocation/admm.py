@@ -9,25 +9,20 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from gymnasium.vector import VectorEnv, VectorWrapper
+from gymnasium.vector import VectorWrapper
 from numpy.typing import ArrayLike
-from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers.base_parallel import BaseParallelWrapper
 
 from te_gym._arrays import Floats, finite
-from te_gym.envs.allocation.env import AllocationEnv
-from te_gym.envs.allocation.team import AllocationParallelEnv
-from te_gym.envs.allocation.vector import AllocationVectorEnv
+from te_gym.envs.allocation.env import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
 from te_gym.envs.forms.single import unwrapped
-from te_gym.simulation.refinement import DEFAULT_ITERATIONS, DEFAULT_RHO, checked_settings
+from te_gym.simulation.refinement import ITERATIONS, RHO, checked_settings
 
 
 class ADMM(gym.ActionWrapper[Any, Any, Any], gym.utils.RecordConstructorArgs):
     """For `AllocationEnv`, on its own or inside a "sync" or "async" vector."""
 
-    def __init__(
-        self, env: gym.Env[Any, Any], iterations: int = DEFAULT_ITERATIONS, rho: float = DEFAULT_RHO
-    ) -> None:
+    def __init__(self, env: Any, iterations: int = ITERATIONS, rho: float = RHO) -> None:
         gym.utils.RecordConstructorArgs.__init__(self, iterations=iterations, rho=rho)
         gym.ActionWrapper.__init__(self, env)
         self._core = unwrapped(self, env, AllocationEnv)
@@ -40,12 +35,7 @@ class ADMM(gym.ActionWrapper[Any, Any, Any], gym.utils.RecordConstructorArgs):
 class VectorADMM(VectorWrapper[Any, Any, Any]):
     """For the native `AllocationVectorEnv`."""
 
-    def __init__(
-        self,
-        env: VectorEnv[Any, Any, Any],
-        iterations: int = DEFAULT_ITERATIONS,
-        rho: float = DEFAULT_RHO,
-    ) -> None:
+    def __init__(self, env: Any, iterations: int = ITERATIONS, rho: float = RHO) -> None:
         super().__init__(env)
         self._core = unwrapped(self, env, AllocationVectorEnv)
         self._settings = checked_settings(self._core._rules.objective, iterations, rho)
@@ -60,12 +50,7 @@ class VectorADMM(VectorWrapper[Any, Any, Any]):
 class ParallelADMM(BaseParallelWrapper[str, Any, Any]):
     """For `AllocationParallelEnv`. Difference rewards are those of the refined actions."""
 
-    def __init__(
-        self,
-        env: ParallelEnv[str, Any, Any],
-        iterations: int = DEFAULT_ITERATIONS,
-        rho: float = DEFAULT_RHO,
-    ) -> None:
+    def __init__(self, env: Any, iterations: int = ITERATIONS, rho: float = RHO) -> None:
         super().__init__(env)
         self._core = unwrapped(self, env, AllocationParallelEnv)
         self._refiner = ADMM(self._core._env, iterations, rho)

@@ -1,23 +1,26 @@
-"""Allocation-v0 for Gymnasium."""
+"""Allocation-v0, in its three forms. Its vector steps in one compiled call."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
-import gymnasium as gym
 import numpy as np
-from gymnasium.error import ResetNeeded
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from te_gym._arrays import Floats
+from te_gym._arrays import Bools, Floats
 from te_gym.envs.allocation.rules import AllocationRules
+from te_gym.envs.allocation.scoring import INFO
 from te_gym.envs.forms import rendering
+from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
+from te_gym.envs.forms.team import TeamEnv
+from te_gym.envs.forms.vector import NativeVector
+from te_gym.errors import unknown
 from te_gym.scenarios import Scenario
+from te_gym.simulation.counterfactual import METHODS
 from te_gym.simulation.objective import DEFAULT_PENALTY
-from te_gym.simulation.routings import Routing
 
 
-class AllocationEnv(gym.Env[Observation, Any]):
+class AllocationEnv(SingleEnv):
     """Split each pair's demand over its candidate paths: the problem of Teal (SIGCOMM 2023).
 
     There are D pairs with up to K paths each, over E links. The network and the paths do not
@@ -101,8 +104,7 @@ class AllocationEnv(gym.Env[Observation, Any]):
     | `render_mode` | `None` | `"rgb_array"` draws the last step's map, coloured by utilisation |
     """
 
-    metadata = rendering.metadata()
-    steps: Sequence[int]
+    _rules: AllocationRules
 
     def __init__(
         self,
@@ -116,40 +118,8 @@ class AllocationEnv(gym.Env[Observation, Any]):
         episode_length: int | None = 1,
         render_mode: str | None = None,
     ) -> None:
-        self.render_mode = rendering.checked_mode(render_mode)
-        self._rules = AllocationRules(
-            scenario, split, objective, penalty, episode_length, gap, oracle
-        )
-        self.scenario, self.steps = self._rules.scenario, self._rules.episodes.steps
-        self.action_space = self._rules.action_space()
-        self.observation_space = self._rules.observation_space()
-        self._index: int | None = None
-        self._elapsed = 0
-        self._load = np.zeros(self.scenario.network.num_links)
-        self._judged = 0  # the index that `_load` belongs to
-
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Observation, dict[str, Any]]:
-        super().reset(seed=seed)
-        self._index = index = self._rules.episodes.start(self.np_random, options)
-        self._elapsed = 0
-        return self._rules.table.observe(index), {"index": index}
-
-    def step(self, action: Routing) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        rules, index = self._rules, self._current()
-        info = rules.judge(index, action, self._load)
-        self._judged = index
-        self._elapsed += 1
-        self._index, over = rules.episodes.advance(index, self._elapsed)
-        terminated = rules.episodes.terminates
-        return (
-            rules.table.observe(self._index),
-            info["score"],
-            terminated,
-            over and not terminated,
-            info,
-        )
+        rules = AllocationRules(scenario, split, objective, penalty, episode_length, gap, oracle)
+        super().__init__(rules, render_mode)
 
     def counterfactual_rewards(
         self,
@@ -167,17 +137,115 @@ class AllocationEnv(gym.Env[Observation, Any]):
         index = self._current()
         return self._rules.counterfactual_scores(index, action, alternatives, agents, method)
 
-    def render(self) -> Any:
-        if self.render_mode is None:
-            return None
-        stepped = self._elapsed > 0
-        capacity = self._rules.table.state(self._judged if stepped else self._current())[1]
-        return rendering.frame(self.scenario.network, self._load * stepped, capacity)
+
+class AllocationVectorEnv(NativeVector):
+    """`num_envs` of `AllocationEnv`, with the same arguments.
+
+    An episode that ends restarts in the same step, so every call makes a decision. `info` always
+    has the figures of the step just taken. For the episodes that ended, it also has the new `index`
+    and Gymnasium's `final_info` and `final_obs`, whose arrays are read-only.
+
+    All sub-environments draw from one generator, so `reset` takes one seed. Its options are
+    `index`, one for all or one for each, and `reset_mask`.
+    """
+
+    _rules: AllocationRules
+
+    def __init__(
+        self,
+        scenario: Scenario | str | None = None,
+        *,
+        num_envs: int = 1,
+        split: str = "train",
+        objective: str = "flow",
+        penalty: float = DEFAULT_PENALTY,
+        gap: float = 0.0,
+        oracle: bool = True,
+        episode_length: int | None = 1,
+        render_mode: str | None = None,
+    ) -> None:
+        rules = AllocationRules(scenario, split, objective, penalty, episode_length, gap, oracle)
+        super().__init__(SingleEnv(rules, render_mode), num_envs)
+
+    def _play(self, actions: Any) -> tuple[Floats, dict[str, Floats]]:
+        index, loads = self._current(), np.empty_like(self._loads)
+        figures = self._rules.judge_many(index, actions, loads)
+        self._loads, self._at = loads, self._steps[index]
+        return figures[0].copy(), dict(zip(INFO, figures, strict=True))
+
+    def _arrive(self, chosen: Bools, *, afresh: bool) -> None:
+        """A sub-environment's index is all of its state."""
 
     def _observe(self) -> Observation:
-        return self._rules.table.observe(self._current())
+        return self._rules.table.observe_many(self._current())
 
-    def _current(self) -> int:
-        if self._index is None:
-            raise ResetNeeded("call reset() first")
-        return self._index
+    def _observe_each(self, chosen: Bools) -> Any:
+        return self._rules.table.observe_each(self._current()[chosen])
+
+
+class AllocationParallelEnv(TeamEnv):
+    """`AllocationEnv`, with its action shared out among agents that each see only their own part.
+
+    ## Agents
+
+    With `agents="demand"` there is one for each pair, named like `pair_0_3`. With `agents="source"`
+    there is one for each sending node, named like `source_0`. It routes that node's M pairs, so
+    each shape below gains a first axis of M, padded with zeros. All agents have the same spaces.
+
+    ## Action
+
+    `Box(0, 1, (K,))`: the agent's row of split ratios.
+
+    ## Observation
+
+    | key | shape | holds |
+    | --- | --- | --- |
+    | `demand` | (1,) | the pair's demand, in units of the mean link capacity |
+    | `path_mask` | (K,) | 1 for each path that exists and is up |
+    | `path_capacity` | (K,) | the least capacity along each path now, in the same unit |
+    | `path_stretch` | (K,) | each path's length over that of the shortest, less 1 |
+
+    `state()` is the view of a central critic: all D demands, then all E capacities.
+
+    ## Reward
+
+    With `reward="team"` every agent gets the score. With `reward="difference"` each gets the score
+    less the score had it alone played all zeros, which sends nothing for the flow objectives and
+    splits evenly for MLU. `counterfactual="exact"` finds that by simulation, and `"first-order"` by
+    the gradient, at a cost that does not grow with the number of agents.
+
+    Every agent's `info`, and all other arguments, are those of `AllocationEnv`.
+    """
+
+    metadata = rendering.metadata(name="Allocation-v0")
+
+    def __init__(
+        self,
+        scenario: Scenario | str | None = None,
+        *,
+        agents: str = "demand",
+        reward: str = "team",
+        counterfactual: str = "exact",
+        **options: Any,
+    ) -> None:
+        if counterfactual not in METHODS:
+            raise unknown("counterfactual method", counterfactual, METHODS)
+        super().__init__(AllocationEnv(scenario, **options), agents, reward)
+        self._method = counterfactual
+
+    def counterfactual_rewards(
+        self, actions: Mapping[str, ArrayLike], alternatives: Mapping[str, ArrayLike]
+    ) -> dict[str, float]:
+        """For each agent, the team's score if it alone played its alternative. Takes no step."""
+        scores = self._counterfactuals(self._joined(actions), self._joined(alternatives))
+        return dict(zip(self.possible_agents, scores.tolist(), strict=True))
+
+    def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
+        return {"demand": whole["demand"][:, None]} | self._path_view(whole["capacity"])
+
+    def _without(self, action: Floats) -> Floats:
+        return self._counterfactuals(action, np.zeros_like(action))
+
+    def _counterfactuals(self, action: Floats, other: Floats) -> Floats:
+        env: AllocationEnv = self._env
+        return env.counterfactual_rewards(action, other, agents=self._kind, method=self._method)

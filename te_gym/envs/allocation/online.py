@@ -68,16 +68,14 @@ class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
         (coming, wait), live = self._pending, scenario.paths.bottleneck(capacity) > 0
 
         early = min(wait, 1.0)  # the share of this interval before it is ready
-        before = rules.judge(index, self._active * live, np.empty(len(capacity)))
+        before = rules.play(index, self._active * live, "action").info
         if wait <= 1.0:
             self._active, self._pending = coming, None
         else:
             self._pending = coming, wait - 1.0
         observation, _, terminated, truncated, info = self.env.step(self._active * live)
-        info |= {
-            key: early * before[key] + (1 - early) * info[key]
-            for key in ("score", "mlu", "satisfied")
-        }
+        for key in ("score", "mlu", "satisfied"):
+            info[key] = early * before[key] + (1 - early) * info[key]
         info["stale"] = early if fresh else 1.0
         self._shown = time.perf_counter()
         return observation, info["score"], terminated, truncated, info

@@ -12,7 +12,8 @@ from te_gym._arrays import Floats, Ints, finite, number
 from te_gym._threads import in_parallel
 from te_gym.envs.allocation import scoring
 from te_gym.envs.forms.episodes import Episodes, given_scenario
-from te_gym.envs.forms.table import UNBOUNDED, Table
+from te_gym.envs.forms.single import Step
+from te_gym.envs.forms.table import UNBOUNDED, Observation, Table
 from te_gym.errors import SolverError
 from te_gym.oracles.on_paths import price_bound
 from te_gym.oracles.proof import Bracket
@@ -57,15 +58,22 @@ class AllocationRules:
         shapes = {name: rows.shape[1:] for name, rows in self.table.seen.items()}
         return spaces.Dict({name: spaces.Box(0.0, UNBOUNDED, shapes[name]) for name in shapes})
 
-    def judge(self, index: int, action: Routing, load: Floats) -> dict[str, float]:
-        """The `info` of playing `action` at `index`. The links' loads go to `load`."""
+    def arrive(self, index: int, left: None) -> int:
+        return index
+
+    def observe(self, index: int) -> Observation:
+        return self.table.observe(index)
+
+    def play(self, index: int, action: Routing, name: str) -> Step:
+        load = np.empty(self.scenario.network.num_links)
         if isinstance(action, LinkFlows):
-            return self._judge_by_links(index, action, load)
-        action = checked_shape(action, self.model.mask.shape, "action")
-        figures = self._figures(index, action, load)
-        if not figures[0] <= 1.0:
-            _refuse(action, "action")
-        return dict(zip(scoring.INFO, figures, strict=False))
+            figures: tuple[float, ...] = self._figures_by_links(index, action, load)
+        else:
+            action = checked_shape(action, self.model.mask.shape, name)
+            if not (figures := self._figures(index, action, load))[0] <= 1.0:
+                _refuse(action, name)
+        info = dict(zip(scoring.INFO, figures, strict=False))
+        return Step(figures[0], info, load, self.episodes.steps[index], None)
 
     def _figures(self, index: int, action: NDArray[Any], load: Floats) -> scoring.Info:
         table, row = self.table, self.table.solved_row(index)
@@ -75,14 +83,14 @@ class AllocationRules:
         figures, _, load[:] = tiles.run(self._tiles, table.demand[row], table.capacity[row], action)
         return scoring.scored(figures, self.model.mlu, *table.optimum[row])
 
-    def _judge_by_links(self, index: int, flows: LinkFlows, load: Floats) -> dict[str, float]:
+    def _figures_by_links(self, index: int, flows: LinkFlows, load: Floats) -> tuple[float, ...]:
         demand, capacity = self.table.state(index)
         figures, _, load[:] = run_by_links(self.scenario, demand, flows, self.objective, capacity)
         score, *rest = scoring.scored(figures, self.model.mlu, *self.table.bound(index))
-        return dict(zip(scoring.INFO, [min(score, 1.0), *rest], strict=True))
+        return min(score, 1.0), *rest
 
     def judge_many(self, indices: Ints, actions: ArrayLike, loads: Floats) -> Floats:
-        """As `judge`, with a row for each name in `scoring.INFO` and a column for each index."""
+        """The figures, with a row for each name in `scoring.INFO` and a column for each index."""
         actions = checked_shape(actions, (len(indices), *self.model.mask.shape), "actions")
         table, figures = self.table, np.empty((len(scoring.INFO), len(indices)))
         if table.holds_all and len(self._tiles) == 1:
@@ -102,17 +110,10 @@ class AllocationRules:
     ) -> Floats:
         """`simulation.counterfactuals`, as scores."""
         demand, capacity = self.table.state(index)
-        info = self.judge(index, action, np.empty(len(capacity)))
+        info = self.play(index, action, "action").info
+        problem = self.scenario, demand, action, alternatives, self.objective
         values = counterfactuals(
-            self.scenario,
-            demand,
-            action,
-            alternatives,
-            self.objective,
-            agents=agents,
-            method=method,
-            capacity=capacity,
-            penalty=self.penalty,
+            *problem, agents=agents, method=method, capacity=capacity, penalty=self.penalty
         )
         if info["optimum"] == 0.0:
             return np.ones_like(values)
@@ -124,26 +125,14 @@ class AllocationRules:
 
     def refine(self, index: int, action: ArrayLike, iterations: int, rho: float) -> Floats:
         demand, capacity = self.table.state(index)
+        problem = self.scenario, demand, action, self.objective
         return admm(
-            self.scenario,
-            demand,
-            action,
-            self.objective,
-            iterations=iterations,
-            rho=rho,
-            capacity=capacity,
-            penalty=self.penalty,
+            *problem, iterations=iterations, rho=rho, capacity=capacity, penalty=self.penalty
         )
 
     def _solve(self, demand: Floats, capacity: Floats) -> oracles.Solution:
-        return oracles.optimum(
-            self.scenario,
-            demand,
-            self.objective,
-            self._gap,
-            capacity=capacity,
-            penalty=self.penalty,
-        )
+        problem = self.scenario, demand, self.objective, self._gap
+        return oracles.optimum(*problem, capacity=capacity, penalty=self.penalty)
 
     def _cap(self, demand: Floats, capacity: Floats) -> Bracket:
         """A bound that needs no solver: all demand, or the least mean utilisation."""

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array, diags_array
 
-from te_gym._arrays import Floats, floats
-from te_gym.envs.critical_flow.rules import CriticalFlowRules
+from te_gym._arrays import Floats, floats, number
+from te_gym.envs.critical_flow.rules import CriticalFlowRules, Penalty
 from te_gym.envs.forms import rendering
-from te_gym.envs.forms.single import SequentialEnv
+from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
-from te_gym.envs.forms.vector import SequentialVectorEnv
+from te_gym.envs.forms.vector import NativeVector
 from te_gym.errors import InputError
 from te_gym.scenarios import Scenario
 from te_gym.simulation import LinkFlows
@@ -20,7 +20,7 @@ from te_gym.simulation.inputs import checked_capacity
 from te_gym.simulation.routings import Routing, play
 
 
-class CriticalFlowEnv(SequentialEnv):
+class CriticalFlowEnv(SingleEnv):
     """Choose the few flows worth rerouting: the problem of FlexDATE (Ye, Zhang, Guo and Chao).
 
     A flow is a pair; there are D, with up to K paths each, over E links. The flows that are chosen
@@ -128,9 +128,12 @@ class CriticalFlowEnv(SequentialEnv):
         episode_length: int | None = 96,
         render_mode: str | None = None,
     ) -> None:
-        choice = max_flows, default_routing, tie_break
-        reward = target, penalty_below, penalty_above
-        rules = CriticalFlowRules(scenario, split, *choice, *reward, episode_length)
+        weights = number(penalty_below, "penalty_below"), number(penalty_above, "penalty_above")
+        choice, penalty = (
+            (max_flows, default_routing, tie_break),
+            Penalty(number(target, "target", 1), *weights),
+        )
+        rules = CriticalFlowRules(scenario, split, *choice, penalty, episode_length)
         super().__init__(rules, render_mode)
 
     def preview_choices(self, choices: ArrayLike) -> tuple[Floats, Floats]:
@@ -163,7 +166,7 @@ class CriticalFlowEnv(SequentialEnv):
         )
 
 
-class CriticalFlowVectorEnv(SequentialVectorEnv):
+class CriticalFlowVectorEnv(NativeVector):
     """`num_envs` of `CriticalFlowEnv`, with the same arguments, solved on all cores.
 
     It restarts episodes, fills `info` and takes options just as `AllocationVectorEnv` does.

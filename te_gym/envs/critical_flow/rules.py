@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import ArrayLike
 
-from te_gym._arrays import Bools, Floats, finite, number, whole
+from te_gym._arrays import Bools, Floats, finite, whole
 from te_gym.envs.critical_flow import scoring
 from te_gym.envs.critical_flow.scoring import Default, Situation
 from te_gym.envs.forms.episodes import Episodes, given_scenario
@@ -30,10 +30,6 @@ class State(NamedTuple):
     now: Situation
     previous_demand: Floats
     previous_choice: Bools
-
-    @property
-    def capacity(self) -> Floats:
-        return self.now.capacity
 
 
 class Penalty(NamedTuple):
@@ -84,9 +80,7 @@ class CriticalFlowRules:
         max_flows: int | None,
         default_routing: str | ArrayLike,
         tie_break: str,
-        target: float,
-        penalty_below: float,
-        penalty_above: float,
+        penalty: Penalty,
         episode_length: int | None,
     ) -> None:
         self.scenario = scenario = given_scenario(scenario)
@@ -94,11 +88,7 @@ class CriticalFlowRules:
             raise unknown("tie_break", tie_break, TIE_BREAKS)
         self.tie_break = tie_break
         self.budget = len(scenario.pairs) if max_flows is None else whole(max_flows, "max_flows")
-        self.penalty = Penalty(
-            number(target, "target", 1),
-            number(penalty_below, "penalty_below"),
-            number(penalty_above, "penalty_above"),
-        )
+        self.penalty = penalty
         self.episodes = Episodes(scenario, split, episode_length)
         self.default = DefaultRouting(scenario, default_routing)
         self._table = Table(scenario, self.episodes.steps, partial(least_mlu, scenario))
@@ -165,7 +155,7 @@ class CriticalFlowRules:
             "oracle_gap": gap,
         }
         reward = float(self.penalty.reward(score, disturbance))
-        return Step(reward, info, load, now.capacity, (critical, splits))
+        return Step(reward, info, load, self.episodes.steps[state.index], (critical, splits))
 
     def try_choices(self, state: State, choices: Bools) -> tuple[Floats, Floats]:
         """The score and the disturbance of each row of `choices`, without the cost of steps."""

@@ -4,7 +4,7 @@ from pydantic import Field, PositiveFloat
 
 from te_gym.envs.endpoint.env import EndpointEnv, EndpointVectorEnv
 from te_gym.envs.endpoint.rules import GAP, WEIGHTS
-from te_gym.envs.endpoint.team import EndpointParallelEnv
+from te_gym.envs.endpoint.site_level import EndpointParallelEnv
 from te_gym.envs.forms.record import Environment, Options, Values
 from te_gym.oracles.by_class import weighted_optimum
 from te_gym.scenarios import Scenario

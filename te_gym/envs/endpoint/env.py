@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from te_gym.envs.endpoint.rules import GAP, WEIGHTS, EndpointRules
-from te_gym.envs.forms.single import SequentialEnv
-from te_gym.envs.forms.vector import SequentialVectorEnv
+from te_gym.envs.forms.single import SingleEnv
+from te_gym.envs.forms.vector import NativeVector
 from te_gym.scenarios import Scenario
 
 
-class EndpointEnv(SequentialEnv):
+class EndpointEnv(SingleEnv):
     """Give each flow one tunnel, or reject it: the problem of MegaTE (SIGCOMM 2024).
 
     There are F flows of 3 classes between D pairs of sites. A pair's K candidate paths are its
@@ -106,7 +106,7 @@ class EndpointEnv(SequentialEnv):
         super().__init__(rules, render_mode)
 
 
-class EndpointVectorEnv(SequentialVectorEnv):
+class EndpointVectorEnv(NativeVector):
     """`num_envs` of `EndpointEnv`, with the same arguments.
 
     It restarts episodes, fills `info` and takes options just as `AllocationVectorEnv` does.

@@ -103,7 +103,7 @@ class EndpointRules:
         for level, travelled in enumerate((delivered * self.groups.length).sum((1, 2))):
             info[f"satisfied_{level + 1}"] = _share(arrived[level], asked[level], 1.0)
             info[f"latency_{level + 1}"] = _share(travelled, arrived[level], 0.0, most=np.inf)
-        return Step(info["score"], info, load, state.capacity, None)
+        return Step(info["score"], info, load, self.episodes.steps[state.index], None)
 
     def _state(self, index: int) -> State:
         step = self.episodes.steps[index]

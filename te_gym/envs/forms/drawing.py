@@ -15,19 +15,10 @@ from te_gym._arrays import Floats
 from te_gym.network import Network
 
 _MOST_LABELS = 40
+# Blues up to full load, then a jump to oranges and reds, so that any overload stands out.
+_STOPS = {0.0: "#dde6ee", 0.505: "#17508f", 0.506: "#fdae3b", 0.7: "#e0301e", 1.0: "#67000d"}
 _COLOURS = ScalarMappable(
-    Normalize(0.0, 2.0),
-    # Blues up to full load, then a jump to oranges and reds, so that any overload stands out.
-    LinearSegmentedColormap.from_list(
-        "utilisation",
-        [
-            (0.0, "#dde6ee"),
-            (0.505, "#17508f"),
-            (0.506, "#fdae3b"),
-            (0.7, "#e0301e"),
-            (1.0, "#67000d"),
-        ],
-    ),
+    Normalize(0.0, 2.0), LinearSegmentedColormap.from_list("utilisation", list(_STOPS.items()))
 )
 
 

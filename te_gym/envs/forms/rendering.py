@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from te_gym._arrays import Floats
 from te_gym.errors import unknown
 from te_gym.network import Network
+from te_gym.scenarios import Scenario
 
 _MODES = ("rgb_array",)
 
@@ -20,6 +21,11 @@ def checked_mode(mode: str | None) -> str | None:
     if mode is not None and mode not in _MODES:
         raise unknown("render_mode", mode, _MODES)
     return mode
+
+
+def picture(scenario: Scenario, load: Floats | float, step: int) -> NDArray[np.uint8]:
+    capacity = scenario.capacity(step)
+    return frame(scenario.network, load + 0 * capacity, capacity)
 
 
 def frame(network: Network, load: Floats, capacity: Floats) -> NDArray[np.uint8]:

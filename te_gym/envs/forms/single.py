@@ -1,4 +1,4 @@
-"""The Gymnasium form of an environment whose rules may let an action bear on the next step."""
+"""An environment's rules, and the Gymnasium form that plays them."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -22,19 +22,9 @@ Core = TypeVar("Core")
 class Step(NamedTuple):
     reward: float
     info: dict[str, float]
-    load: Floats  # (E,) to draw, with `capacity`
-    capacity: Floats
+    load: Floats  # (E,) to draw
+    at: int  # the scenario's step that `load` belongs to
     left: Any  # what the next state starts from
-
-
-class State(Protocol):
-    """It never changes, so a step that fails leaves the episode as it was."""
-
-    @property
-    def index(self) -> int: ...
-
-    @property
-    def capacity(self) -> Floats: ...
 
 
 class Rules(Protocol):
@@ -47,15 +37,18 @@ class Rules(Protocol):
 
     def observation_space(self) -> spaces.Space[Any]: ...
 
-    def arrive(self, index: int, left: Any) -> State:
-        """The state at `index`, after a step that left `left`, or at the start if that is None."""
+    def arrive(self, index: int, left: Any) -> Any:
+        """The state at `index`, after a step that left `left`, or at the start if that is None.
+
+        A state never changes, so a step that fails leaves the episode as it was.
+        """
 
     def observe(self, state: Any) -> Observation: ...
 
     def play(self, state: Any, action: Any, name: str) -> Step: ...
 
 
-class SequentialEnv(gym.Env[Observation, Any]):
+class SingleEnv(gym.Env[Observation, Any]):
     metadata = rendering.metadata()
     steps: Sequence[int]
 
@@ -64,15 +57,15 @@ class SequentialEnv(gym.Env[Observation, Any]):
         self._rules, self.scenario, self.steps = rules, rules.scenario, rules.episodes.steps
         self.action_space = rules.action_space()
         self.observation_space = rules.observation_space()
-        self._state: State | None = None
+        self._state: Any = None
         self._last: Step | None = None
-        self._elapsed = 0
+        self._index = self._elapsed = 0
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         super().reset(seed=seed)
-        index = self._rules.episodes.start(self.np_random, options)
+        self._index = index = self._rules.episodes.start(self.np_random, options)
         self._state, self._last, self._elapsed = self._rules.arrive(index, None), None, 0
         return self._observe(), {"index": index}
 
@@ -80,8 +73,8 @@ class SequentialEnv(gym.Env[Observation, Any]):
         rules, state = self._rules, self._current()
         self._last = step = rules.play(state, action, "action")
         self._elapsed += 1
-        index, over = rules.episodes.advance(state.index, self._elapsed)
-        self._state, terminated = rules.arrive(index, step.left), rules.episodes.terminates
+        self._index, over = rules.episodes.advance(self._index, self._elapsed)
+        self._state, terminated = rules.arrive(self._index, step.left), rules.episodes.terminates
         return self._observe(), step.reward, terminated, over and not terminated, step.info.copy()
 
     def preview(self, actions: ArrayLike) -> Floats:
@@ -95,7 +88,9 @@ class SequentialEnv(gym.Env[Observation, Any]):
     def render(self) -> Any:
         if self.render_mode is None:
             return None
-        return picture(self.scenario, self._current(), self._last)
+        self._current()
+        load, at = self._last[2:4] if self._last else (0.0, self.steps[self._index])
+        return rendering.picture(self.scenario, load, at)
 
     def _observe(self) -> Observation:
         return self._rules.observe(self._current())
@@ -104,11 +99,6 @@ class SequentialEnv(gym.Env[Observation, Any]):
         if self._state is None:
             raise ResetNeeded("call reset() first")
         return self._state
-
-
-def picture(scenario: Scenario, state: State, last: Step | None) -> Any:
-    load, capacity = (last.load, last.capacity) if last else (0 * state.capacity, state.capacity)
-    return rendering.frame(scenario.network, load, capacity)
 
 
 def unwrapped(wrapper: object, env: Any, kind: type[Core]) -> Core:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from gymnasium import spaces
@@ -16,6 +16,8 @@ from te_gym.errors import InputError, unknown
 from te_gym.simulation.counterfactual import build_team
 from te_gym.simulation.objective import stretch
 
+T = TypeVar("T")
+Each = dict[str, T]  # by the name of the agent
 _REWARDS = ("team", "difference")
 
 
@@ -83,13 +85,7 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
 
     def step(
         self, actions: Mapping[str, ArrayLike]
-    ) -> tuple[
-        dict[str, Observation],
-        dict[str, float],
-        dict[str, bool],
-        dict[str, bool],
-        dict[str, dict[str, Any]],
-    ]:
+    ) -> tuple[Each[Observation], Each[float], Each[bool], Each[bool], Each[dict[str, Any]]]:
         if not self.agents:
             if actions:
                 raise ResetNeeded("no episode is running; call reset()")

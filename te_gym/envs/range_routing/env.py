@@ -7,15 +7,15 @@ from numpy.typing import NDArray
 
 from te_gym._arrays import Floats, Floats32
 from te_gym.envs.forms import rendering
-from te_gym.envs.forms.single import SequentialEnv
+from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
-from te_gym.envs.forms.vector import SequentialVectorEnv
+from te_gym.envs.forms.vector import NativeVector
 from te_gym.envs.range_routing.rules import RangeRoutingRules
 from te_gym.scenarios import Scenario
 
 
-class RangeRoutingEnv(SequentialEnv):
+class RangeRoutingEnv(SingleEnv):
     """Route traffic that has not been seen yet: the problem of LARRI (Ye, Zhang, Guo and Chao).
 
     There are D pairs with up to K paths each, over E links. The agent sees the last `history`
@@ -130,7 +130,7 @@ class RangeRoutingEnv(SequentialEnv):
         return (unseen / self.scenario.unit).astype(np.float32)
 
 
-class RangeRoutingVectorEnv(SequentialVectorEnv):
+class RangeRoutingVectorEnv(NativeVector):
     """`num_envs` of `RangeRoutingEnv`, with the same arguments.
 
     It restarts episodes, fills `info` and takes options just as `AllocationVectorEnv` does.

@@ -1,27 +1,28 @@
 """The rules that all forms of the RangeRouting environment share."""
 
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium import spaces
 
 from te_gym import oracles
-from te_gym._arrays import Floats, finite
+from te_gym._arrays import Floats, finite, whole
 from te_gym.envs.forms.episodes import Episodes, given_scenario
 from te_gym.envs.forms.scores import least_mlu, mlu_score, routable
 from te_gym.envs.forms.single import Step
 from te_gym.envs.forms.table import UNBOUNDED, Observation, Table
-from te_gym.envs.range_routing.windows import decision_steps, range_of, target_problem
 from te_gym.errors import InputError, unknown
 from te_gym.oracles.delay import total_delay
-from te_gym.oracles.ranges import RangeProblem
+from te_gym.oracles.ranges import RangeProblem, oblivious_splits, pose_range
 from te_gym.scenarios import Scenario
 from te_gym.simulation import LinkFlows
 from te_gym.simulation.kernels import max_utilisation
 from te_gym.simulation.routings import Played, moved_share, play
 
 OBJECTIVES = ("mean", "worst", "range")
+_MANY_PAIRS = 600
 DELAY_MLU = 0.25  # a matrix is scaled to this least MLU before its delay is measured
 
 
@@ -72,9 +73,12 @@ class RangeRoutingRules:
         return np.array([self._table.state(step)[0] for step in range(now + start, now + stop)])
 
     def target(self, state: State) -> RangeProblem:
+        """For the last matrix seen and the unseen ones. Ties go to the oblivious routing."""
         if self.episodes.steps[state.index] + self.horizon > self.scenario.split_at[1]:
             raise InputError("there are no targets on the test split")
-        return target_problem(self.scenario, self.matrices(state, -1, self.horizon), state.capacity)
+        scenario, span = self.scenario, range_of(self.matrices(state, -1, self.horizon))
+        gap = 1e-3 if len(scenario.pairs) <= _MANY_PAIRS else 1e-2
+        return pose_range(scenario, *span, gap, state.capacity, oblivious_splits(scenario))
 
     def play(self, state: State, action: Any, name: str) -> Step:
         scenario, now = self.scenario, self.episodes.steps[state.index]
@@ -96,7 +100,7 @@ class RangeRoutingRules:
         if self._objective == "range":
             info["range_ratio"] = self._range_ratio(state, action)
             reward = 1 / info["range_ratio"]
-        return Step(reward, info, load, capacity, action)
+        return Step(reward, info, load, step, action)
 
     def _figures(
         self, step: int, demand: Floats, capacity: Floats, played: Played, load: Floats
@@ -125,3 +129,25 @@ class RangeRoutingRules:
             raise InputError('objective="range" takes splits on the paths, not link flows')
         low, high = range_of(self.matrices(state, -1, self.horizon))
         return oracles.worst_case(self.scenario, action, low, high, capacity=state.capacity).bound
+
+
+def decision_steps(scenario: Scenario, split: str, history: int, horizon: int) -> list[int]:
+    """The first unseen step of each window.
+
+    A window's future lies within the split. Its past may lie before it, but not beyond a gap.
+    """
+    history, horizon = whole(history, "history", 1), whole(horizon, "horizon", 1)
+    within, steps = scenario.steps(split), []
+    for start, stop in pairwise([0, *scenario.gaps, len(scenario)]):
+        first, last = max(within.start, start + history), min(within.stop, stop) - horizon
+        steps += list(range(first, last + 1, horizon))
+    if within and not steps:
+        raise InputError(
+            f"the {split} split has no unbroken run of {history} matrices to see and {horizon} to "
+            "route; shorten history or horizon"
+        )
+    return steps
+
+
+def range_of(matrices: Floats) -> tuple[Floats, Floats]:
+    return np.min(matrices, axis=0), np.max(matrices, axis=0)

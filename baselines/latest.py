@@ -1,32 +1,18 @@
-"""Routing the next interval as if it would repeat the recent past."""
+"""Solving anew for all pairs, on the latest traffic seen, as if it would repeat."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from te_gym import Context, oracles
-from te_gym.methods import Policy, works_in
-
-
-def on_paths(context: Context) -> Policy:
-    """SMORE: the least MLU on the candidate paths for the last interval's mean."""
-    return _for_last_interval(
-        context,
-        lambda demand, capacity: (
-            oracles.optimum(context.scenario, demand, "mlu", capacity=capacity, cache=False).splits
-        ),
-    )
+from te_gym.methods import Policy, with_options, works_in
 
 
 @works_in("RangeRouting-v0")
 def mcf(context: Context) -> Policy:
     """The least MLU on any paths for the last interval's mean."""
-    return _for_last_interval(
-        context,
-        lambda demand, capacity: oracles.any_path_routing(
-            context.scenario, demand, capacity=capacity
-        ),
-    )
+    return _for_last_interval(context, partial(oracles.any_path_routing, context.scenario))
 
 
 @works_in("RangeRouting-v0")
@@ -58,11 +44,28 @@ def _over_range(context: Context, gap: float, matrices_of: Policy) -> Policy:
     return policy
 
 
-def _for_last_interval(
-    context: Context, solve: Callable[[np.ndarray, np.ndarray], object]
-) -> Policy:
+def _for_last_interval(context: Context, solve: Callable[..., object]) -> Policy:
     def policy(observation: dict[str, np.ndarray]) -> object:
         last = observation["history"][-context.options["horizon"] :].astype(float)
-        return solve(last.mean(axis=0), observation["capacity"].astype(float))
+        return solve(last.mean(axis=0), capacity=observation["capacity"])
 
     return policy
+
+
+@works_in("CriticalFlow-v0", "RangeRouting-v0")
+def smore(context: Context) -> Policy:
+    """All flows rerouted for the latest traffic seen, to whichever optimum the solver finds."""
+    if "max_flows" in context.options:  # the environment does the rerouting
+        return with_options(_all, max_flows=None, tie_break="solver")
+    solve = partial(oracles.optimum, context.scenario, objective="mlu", cache=False)
+    return _for_last_interval(context, lambda demand, **more: solve(demand, **more).splits)
+
+
+@works_in("CriticalFlow-v0")
+def least_change_lp(context: Context) -> Policy:
+    """All flows rerouted at each step, to the optimum that moves the least traffic."""
+    return with_options(_all, max_flows=None, tie_break="least-change")
+
+
+def _all(observation: dict[str, np.ndarray]) -> np.ndarray:
+    return np.ones_like(observation["demand"])
