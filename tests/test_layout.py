@@ -103,7 +103,7 @@ def privileges(module, source=None):
         elif name is None:
             modules[to.rpartition(".")[2]] = import_module(to).__all__
     for node in (node for node in ast.walk(tree) if isinstance(node, ast.Attribute)):
-        owner, private = ast.unparse(node.value), re.match("_[a-z]", node.attr)
+        owner, private = ast.unparse(node.value), re.match("_(?!_|replace|make)", node.attr)
         if owner in modules and node.attr not in modules[owner]:
             found.append(ast.unparse(node))
         elif private and owner != "self" and not within(module, ["te_gym.agents.sb3"]):
