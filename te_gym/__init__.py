@@ -18,6 +18,7 @@ from te_gym.formats.networks import read_network
 from te_gym.formats.tunnels import read_paths
 from te_gym.methods.context import Context
 from te_gym.methods.export import export_routing
+from te_gym.methods.policies import from_policy
 from te_gym.methods.targets import Targets, range_targets
 from te_gym.network import Failures, Network, PathSet
 from te_gym.results.evaluation import evaluate
@@ -40,6 +41,7 @@ __all__ = [
     "errors",
     "evaluate",
     "export_routing",
+    "from_policy",
     "load_network",
     "load_scenario",
     "load_task",

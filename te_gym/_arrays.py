@@ -16,6 +16,8 @@ Bools = NDArray[np.bool_]
 
 LARGEST = 1e300  # a value above this counts as infinite, so that no sum of a few overflows
 
+_PLAIN = {int, float, np.ndarray}
+
 A = TypeVar("A", bound=NDArray[Any])
 
 
@@ -29,13 +31,23 @@ def totals(groups: NDArray[Any], values: Floats, count: int) -> Floats:
     return np.asarray(np.bincount(groups, values, count), np.float64)
 
 
+def untensored(values: Any) -> Any:
+    """`values`, with any torch tensor as an array: off its device, and without its gradient."""
+    if hasattr(values, "detach"):
+        values = values.detach().cpu()
+        halved = values.is_floating_point() and values.element_size() < 4  # NumPy has no bfloat16
+        return (values.float() if halved else values).numpy()
+    nested = isinstance(values, list | tuple) and not set(map(type, values)) <= _PLAIN
+    return [untensored(part) for part in values] if nested else values
+
+
 def floats(values: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Floats:
     """A fresh C-ordered float64 copy of `values`, of the given shape."""
     try:
-        if np.iscomplexobj(values):
+        if np.iscomplexobj(values := untensored(values)):
             raise TypeError
         array = np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, RecursionError):
         raise InputError(f"{name} must be a rectangular array of real numbers") from None
     if shape is not None and array.shape != shape:
         raise InputError(f"{name} has shape {array.shape}; expected {shape}")

@@ -38,6 +38,7 @@ ALL_TASKS = [
     for name in te_gym.task_names()
 ]
 TASKS = [task for task in ALL_TASKS if task.values[0] not in LARGE]  # those that are quick to sweep
+DEMOS = [name for name in te_gym.task_names() if "Demo" in name]
 
 SMALL_TASK = """\
 version: 1

@@ -76,11 +76,12 @@ def to_dataset(targets: Targets) -> "TensorDataset":
     )
 
 
-def to_sb3(envs: VectorEnv[Any, Any, Any]) -> "VecEnv":
+def to_sb3(envs: "VectorEnv[Any, Any, Any]") -> "VecEnv":
     """A native vector environment, wrapped or not, as Stable-Baselines3's `VecEnv`.
 
-    Its actions are flat, and lie in [-1, 1]: a split ratio is `(action + 1) / 2`. Endpoint is
-    played through `VectorSiteLevel`.
+    A vector of the flat form passes through as it is. Of any other, the observation stays a dict,
+    and the action is laid out in [-1, 1]: a split ratio is `(action + 1) / 2`. Endpoint is played
+    at the site level. `from_policy` scores a model of either kind.
     """
     require_extra("to_sb3", "stable_baselines3")
     from .vec_env import Adapter

@@ -1,14 +1,16 @@
 """The actor and the critics for a task, and the actor as a policy."""
 
 import math
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import torch
+from gymnasium.spaces import Box, flatdim
 from torch import nn
 
-from te_gym import Context, simulation
-from te_gym.envs import SiteLevel, find_environment
+from te_gym import Context, from_policy
+from te_gym.envs import find_environment
 from te_gym.methods import Policy
 
 from .graph import GraphActor, GraphCritic
@@ -21,7 +23,7 @@ def build_actor(context: Context, settings: Settings) -> nn.Module:
     actor = (
         GraphActor(context, settings.layers, settings.width)
         if settings.policy == "graph"
-        else _plain(context, settings, 0, math.prod(_actions(context).shape))
+        else _plain(context, settings, 0, _actions(context))
     )
     for parameter in actor.out.parameters():
         nn.init.zeros_(parameter)
@@ -31,12 +33,11 @@ def build_actor(context: Context, settings: Settings) -> nn.Module:
 def build_critic(context: Context, settings: Settings, judges_actions: bool) -> nn.Module:
     if settings.policy == "graph":
         return GraphCritic(context, settings.width, judges_actions)
-    return _plain(context, settings, judges_actions * math.prod(_actions(context).shape), 1)
+    return _plain(context, settings, judges_actions * _actions(context), 1)
 
 
-def _actions(context: Context) -> Any:
-    env, by_flow = context.make_env(), find_environment(context.environment).indivisible
-    return (SiteLevel(env) if by_flow else env).action_space
+def _actions(context: Context) -> int:
+    return flatdim(find_environment(context.environment).flat_view(context.make_env()).action_space)
 
 
 def _plain(context: Context, settings: Settings, more_inputs: int, outputs: int) -> Plain:
@@ -60,16 +61,11 @@ def mean_actions(actor: nn.Module, settings: Settings, observations: Any) -> np.
 
 
 def as_policy(actor: nn.Module, context: Context, settings: Settings) -> Policy:
-    space = _actions(context)
-    low = float(space.low.min())
+    """`from_policy` reads its actions as `to_sb3` did in training."""
 
-    def policy(observation: dict[str, Any]) -> np.ndarray:
+    def predict(observation: dict[str, Any], **_how: object) -> tuple[np.ndarray, None]:
         batch = {name: values[None] for name, values in observation.items()}
-        action = mean_actions(actor, settings, batch).reshape(space.shape)
-        action = np.asarray(action.clip(-1, 1) * ((1 - low) / 2) + (1 + low) / 2)
-        if UNSEEN not in observation:
-            return action
-        volume, capacity = observation[UNSEEN], observation["capacity"]
-        return simulation.pack_flows(context.scenario, volume, action, capacity=capacity)
+        return mean_actions(actor, settings, batch)[0], None
 
-    return policy
+    model = SimpleNamespace(predict=predict, action_space=Box(-1.0, 1.0, (_actions(context),)))
+    return from_policy(model, "the actor")(context)

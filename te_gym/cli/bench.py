@@ -14,7 +14,7 @@ from te_gym.cli.options import Actions, Device, Scheduler, Wandb, Workers
 from te_gym.errors import TEGymError
 from te_gym.methods.context import require_device
 from te_gym.results import tracking
-from te_gym.results.result import Report
+from te_gym.results.result import Result
 
 
 def command(
@@ -49,10 +49,10 @@ def command(
         for job, (answer, printed) in sweep(left, out, workers, scheduler, redo=redo):
             bar.advance(counter)
             head = f"[{(done := done + 1)}/{len(jobs)}] {job.label}"
-            if isinstance(answer, Report):
-                bar.console.print(f"{head}: {answer.result.mean['score']:.4f}")
+            if isinstance(answer, Result):
+                bar.console.print(f"{head}: {answer.mean['score']:.4f}")
                 if wandb:
-                    tracking.log_report(answer)
+                    tracking.log_result(answer)
             else:
                 failed += 1
                 bar.console.print(f"{printed}{head}: {answer.kind}: {answer.message}")

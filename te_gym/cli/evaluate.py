@@ -36,8 +36,7 @@ def command(
     steps = checked_steps(steps)
     with redirect_stdout(sys.stderr):  # whatever the method prints must not spoil the JSON
         trial = Trial(load_task(task), agent, split, seed, device, assignments(changes))
-        report = measure(trial, steps, actions=bool(out) and (actions or not trial.built_in))
-    result = report.result
+        result = measure(trial, steps, actions=bool(out) and (actions or not trial.built_in))
     if result.trained_on and result.fingerprint not in result.trained_on:
         note = f"note: this run trained on {result.trained_on}, whose data may overlap this split"
         typer.echo(note, err=True)
@@ -57,6 +56,6 @@ def command(
         if result.marks:
             typer.echo(f"Marked {', '.join(result.marks)}: not comparable with unmarked results.")
     if out:
-        report.save(out)
+        result.save(out)
     if wandb:
-        tracking.log_report(report)
+        tracking.log_result(result)

@@ -12,8 +12,11 @@ from te_gym.envs.forms.table import Observation
 from te_gym.errors import InputError
 from te_gym.methods import registry
 from te_gym.methods.context import Method, context_for
+from te_gym.methods.policies import Adopted, is_module
 from te_gym.methods.runs import Run, read_run
 from te_gym.tasks.task import Task
+
+_ADOPT = 'score te_gym.from_policy(policy, name="my-policy"), with flat=True for the flat form'
 
 
 class Trial:
@@ -42,12 +45,16 @@ class Trial:
         self.context = context_for(task, seed, device, self.asked)
         task.scenario.steps(split)  # a wrong split fails before a slow method is built
         began = time.perf_counter()
-        self.policy = method(self.context)
+        try:
+            self.policy = method(self.context)
+        except TypeError as error:
+            if self.named or "'Context'" not in str(error):
+                raise
+            raise InputError(f"{name} took its Context for an observation; {_ADOPT}") from error
         self.setup_seconds = time.perf_counter() - began
         if not callable(self.policy):
-            raise InputError(
-                f"{name} must return a policy to call, not {type(self.policy).__name__}"
-            )
+            kind = type(self.policy).__name__
+            raise InputError(f"{name} must return a policy to call, not {kind}; or {_ADOPT}")
         self.changed = changed_options(task, {**self._own_options(), **options}, name)
         arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
         self.env = self.record.single(**task.options | self.changed, **arguments)
@@ -76,6 +83,12 @@ def changed_options(task: Task, options: Mapping[str, Any], source: str) -> dict
 
 def find_method(agent: Method | str | Path) -> tuple[str, Method, Run | None]:
     """The name to report, the method, and its run if any. A method's name wins over a folder."""
+    if isinstance(agent, Adopted):
+        return agent.name, agent, None
+    if hasattr(agent, "predict") or is_module(agent):
+        raise InputError(f"a {type(agent).__name__} is a policy, not a method; {_ADOPT}")
+    if not callable(agent) and not isinstance(agent, str | Path):
+        raise InputError(f"agent must be a name, a folder or a method, not {type(agent).__name__}")
     if callable(agent):
         return getattr(agent, "__name__", type(agent).__name__), agent, None
     if isinstance(agent, Path) or agent not in registry.method_names():

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from te_gym._arrays import whole
+from te_gym._arrays import untensored, whole
 from te_gym._progress import progress_bar
 from te_gym._version import __version__
 from te_gym.errors import InputError
 from te_gym.methods.context import Method
+from te_gym.methods.policies import Adopted
 from te_gym.methods.runs import CURVE, WEIGHTS, curve_of
 from te_gym.methods.trial import Trial
 from te_gym.results.actions import Recorder
 from te_gym.results.commands import command_of
 from te_gym.results.origin import origin
-from te_gym.results.result import ACTIONS, PERCENTILES, Report, Result, Training
+from te_gym.results.result import ACTIONS, PERCENTILES, Result, Training, with_files
 from te_gym.simulation import LinkFlows
 from te_gym.tasks.task import Task, load_task
 
@@ -40,26 +41,26 @@ def evaluate(
 
     Args:
         agent: a method's name, a run's folder, "module:attribute", or a method itself: a callable
-            that takes a `Context` and returns a policy, which maps an observation to an action.
+            that takes a `Context` and returns a policy. `from_policy` makes one of any policy.
         seed: for the method; by default a run's own, or else 0.
         options: changes to the task's options, such as `{"tie_break": "solver"}`. The result
             records them, and is marked if they break the task's rules.
         steps: stop after so many, for a slow method. A result that stops early is marked.
-        out: a file for the result. What `te-gym verify` needs goes beside it.
+        out: a file to save the result to, as `Result.save` does.
     """
     steps = checked_steps(steps)
     trial = Trial(load_task(task), agent, split, seed, device, options or {})
-    report = measure(trial, steps, actions=out is not None and not trial.built_in)
+    result = measure(trial, steps, actions=not trial.built_in)
     if out is not None:
-        report.save(Path(out))
-    return report.result
+        result.save(out)
+    return result
 
 
 def checked_steps(steps: int | None) -> int | None:
     return None if steps is None else whole(steps, "steps", 1)
 
 
-def measure(trial: Trial, most: int | None, *, actions: bool) -> Report:
+def measure(trial: Trial, most: int | None, *, actions: bool) -> Result:
     task, env, steps = trial.task, trial.env, min(trial.steps, most or trial.steps)
     figures: dict[str, list[float]] = defaultdict(list)
     seconds, by_links, recorder = [], False, Recorder() if actions else None
@@ -67,12 +68,13 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Report:
     with progress_bar() as bar:
         for _ in bar.track(range(steps), description=f"Scoring {trial.name}"):
             observation, began = trial.shown(observation), time.perf_counter()
-            action = trial.policy(observation)
+            action = untensored(trial.policy(observation))
             seconds.append(time.perf_counter() - began)
             by_links |= isinstance(action, LinkFlows)
             observation, reward, _, _, info = env.step(action)
             if not 0 <= info.get("score", -1) <= 1:
                 raise InputError(f"{task.environment} gave no score from 0 to 1 in its info")
+            info.pop("index", None)
             for key, value in {"reward": reward, **info}.items():
                 figures[key].append(value)
             if recorder:
@@ -110,7 +112,7 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Report:
         },
         score_quantiles=np.percentile(figures["score"], range(101)).round(5).tolist(),
     )
-    return Report(result, files | ({ACTIONS: recorder.finish()} if recorder else {}))
+    return with_files(result, files | ({ACTIONS: recorder.finish()} if recorder else {}))
 
 
 def _run_files(trial: Trial) -> dict[str, bytes]:
@@ -119,6 +121,8 @@ def _run_files(trial: Trial) -> dict[str, bytes]:
 
 
 def _training_of(trial: Trial, curve: bytes) -> Training | None:
+    if isinstance(given := trial.method, Adopted) and (given.steps, given.seconds) != (None, None):
+        return Training(steps=given.steps, seconds=given.seconds, settings={})
     if trial.run is None:
         shipped = getattr(trial.method, "shipped_training", None) if trial.built_in else None
         return shipped(trial.task.name) if shipped else None

@@ -2,15 +2,15 @@
 
 import json
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PrivateAttr, model_validator
 
 from te_gym._documents import Strict, from_json, read_document
 from te_gym._storage import write_atomically
-from te_gym.methods.runs import WEIGHTS
+from te_gym.methods.runs import CURVE, WEIGHTS
 
 ACTIONS = "actions.npz"
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -68,6 +68,10 @@ class Result(Strict):
     max: dict[str, float]
     quantiles: dict[str, tuple[float, ...]] = Field(default={})  # at `PERCENTILES`
     score_quantiles: tuple[float, ...] = ()  # at 0%, 1%, ... 100%
+    _files: dict[str, bytes | Path] = PrivateAttr(default={})  # its actions, weights and curve
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self.__dict__ == other.__dict__
 
     @model_validator(mode="after")
     def _has_a_score(self) -> Self:
@@ -76,32 +80,36 @@ class Result(Strict):
         return self
 
     def save(self, path: str | Path) -> None:
+        """What `te-gym verify` needs goes beside it, as `NAME.actions.npz` and the like."""
+        path, files = Path(path), files_of(self)
+        for kind, content in files.items():  # first, so that a result on disk has its files
+            write_atomically(beside(path, kind), content)
         text = json.dumps(self.model_dump(mode="json"), indent=2, ensure_ascii=False)
         # A list of numbers stays on one line. No string holds a raw line break.
         text = re.sub(
             r"\[\n([-+\de.,\s]+)\]", lambda found: f"[{' '.join(found[1].split())}]", text
         )
-        write_atomically(Path(path), f"{text}\n".encode())
+        write_atomically(path, f"{text}\n".encode())
+        for kind in {ACTIONS, WEIGHTS} - set(files):  # of the result that this replaces
+            beside(path, kind).unlink(missing_ok=True)
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        return from_json(cls, read_document(Path(path)), path)
+        result = from_json(cls, read_document(Path(path)), path)
+        places = {kind: beside(Path(path).absolute(), kind) for kind in (ACTIONS, WEIGHTS, CURVE)}
+        result._files = {kind: place for kind, place in places.items() if place.is_file()}
+        return result
 
 
-@dataclass(frozen=True)
-class Report:
-    """A result, with the files for `NAME.actions.npz` and so on beside its `NAME.json`."""
+def with_files(result: Result, files: Mapping[str, bytes]) -> Result:
+    result._files = dict(files)
+    return result
 
-    result: Result
-    files: dict[str, bytes]  # some of `ACTIONS`, and a run's weights and curve
 
-    def save(self, path: Path) -> None:
-        """The result goes last, so one that is on disk has its files."""
-        for kind, content in self.files.items():
-            write_atomically(beside(path, kind), content)
-        self.result.save(path)
-        for kind in {ACTIONS, WEIGHTS} - set(self.files):  # of the result that this replaces
-            beside(path, kind).unlink(missing_ok=True)
+def files_of(result: Result) -> dict[str, bytes]:
+    """Those of a loaded result are read only now."""
+    held = result._files.items()
+    return {kind: x if isinstance(x, bytes) else x.read_bytes() for kind, x in held}
 
 
 def beside(result: Path, kind: str) -> Path:

@@ -10,7 +10,7 @@ from typing import Any
 
 from te_gym.errors import MissingExtraError, TEGymError
 from te_gym.methods.runs import CURVE, WEIGHTS, Run, curve_of
-from te_gym.results.result import Report
+from te_gym.results.result import Result, files_of
 
 _POLL = 2  # seconds
 
@@ -46,17 +46,17 @@ def following(run: Run, folder: Path) -> Iterator[None]:
             _log_weights(log, (folder / WEIGHTS).read_bytes())
 
 
-def log_report(report: Report) -> None:
-    result = report.result
+def log_result(result: Result) -> None:
+    files = files_of(result)
     figures = {"mean", "min", "max", "quantiles", "score_quantiles", "decision_seconds"}
     config = result.model_dump(mode="json", exclude={"format", "version", *figures})
     with _opened("eval", f"{result.method}-{result.seed}", result.task, config) as log:
-        _log_curve(log, curve_of(report.files.get(CURVE, b"")))
+        _log_curve(log, curve_of(files.get(CURVE, b"")))
         for kind, values in ("mean", result.mean), ("min", result.min), ("max", result.max):
             log.summary.update({f"{result.split}/{name}/{kind}": values[name] for name in values})
         log.summary[f"{result.split}/decision_seconds"] = result.decision_seconds
-        if WEIGHTS in report.files:
-            _log_weights(log, report.files[WEIGHTS])
+        if WEIGHTS in files:
+            _log_weights(log, files[WEIGHTS])
 
 
 def log_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -12,8 +12,9 @@ from te_gym.errors import InputError, TEGymError
 from te_gym.methods import registry
 from te_gym.methods.context import Context, Method, Policy
 from te_gym.methods.runs import WEIGHTS
+from te_gym.methods.trial import Trial
 from te_gym.results.actions import replay
-from te_gym.results.evaluation import evaluate
+from te_gym.results.evaluation import checked_steps, measure
 from te_gym.results.result import ACTIONS, Result, beside
 from te_gym.tasks.task import Task, load_task, task_names
 
@@ -29,8 +30,8 @@ def verify(path: Path, task_file: Path | None = None, tolerance: float | None = 
         task = _task_of(claimed, task_file)
         with tempfile.TemporaryDirectory() as scratch:
             method, source, usual = _witness(claimed, path, Path(scratch))
-            same = claimed.model_dump(include={"split", "seed", "options", "steps"})
-            found = evaluate(task, method, device="cpu", **same)
+            trial = Trial(task, method, claimed.split, claimed.seed, "cpu", claimed.options)
+            found = measure(trial, checked_steps(claimed.steps), actions=False)
         for fault in _faults(claimed, found, usual if tolerance is None else tolerance):
             raise InputError(f"{fault} from {source}{_other_libraries(claimed, found)}")
     except TEGymError as error:

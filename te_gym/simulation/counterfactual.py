@@ -14,6 +14,7 @@ from te_gym.simulation import kernels
 from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
 
+AGENTS = ("demand", "source")
 METHODS = ("exact", "first-order")
 
 
@@ -33,7 +34,7 @@ def build_team(scenario: Scenario, agents: str) -> Team:
         order = np.argsort(scenario.pairs[:, 0], kind="stable")
         first = np.unique(scenario.pairs[order, 0], return_index=True)[1]
         return Team(order, np.append(first, count))
-    raise unknown("kind of agents", agents, ("demand", "source"))
+    raise unknown("kind of agents", agents, AGENTS)
 
 
 def counterfactuals(

@@ -1,7 +1,9 @@
 """Environments and tasks by name, in Gymnasium's and PettingZoo's registries."""
 
 import warnings
+from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +13,13 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from pettingzoo.utils.conversions import parallel_to_aec
 
 from te_gym.envs.forms import rendering
+from te_gym.envs.forms.flat import Flat, FlatEnv, FlatVector
 from te_gym.envs.forms.record import Environment
 from te_gym.envs.forms.team import TeamEnv
+from te_gym.envs.forms.vector import Mode, checked_autoreset
 from te_gym.envs.registry import environment_names, find_environment
 from te_gym.errors import InputError
-from te_gym.tasks.task import NAMESPACE, Task, bare_name, load_task, task_names
+from te_gym.tasks.task import FLAT_NAMESPACE, NAMESPACE, Task, bare_name, load_task, task_names
 
 _ENTRY = "te_gym.benchmark.registration"  # it re-exports this module, and stored specs name it
 
@@ -25,6 +29,8 @@ def parallel_env(name: Task | str | Path, **options: Any) -> TeamEnv:
 
     `options` go to its class, such as `envs.AllocationParallelEnv`.
     """
+    if str(name).removeprefix("te_gym:").startswith(f"{FLAT_NAMESPACE}/"):
+        options = {"flat": True} | options
     record, options = _resolved(name, options)
     if record.parallel is None:
         raise InputError(f"{record.name} has no PettingZoo form")
@@ -32,9 +38,9 @@ def parallel_env(name: Task | str | Path, **options: Any) -> TeamEnv:
     return env
 
 
-def single_env(name: str, **options: Any) -> Any:
+def single_env(name: str, flat: bool = False, **options: Any) -> Any:
     record, options = _resolved(name, options)
-    return record.single(**options)
+    return FlatEnv(flat_maker(record, options)) if flat else record.single(**options)
 
 
 # Gymnasium reads the render modes here, to offer "human" and "rgb_array_list" on top of them.
@@ -42,24 +48,36 @@ single_env.metadata = rendering.metadata()  # type: ignore[attr-defined]
 
 
 def vector_env(
-    name: str, max_episode_steps: int | None = None, num_envs: int = 1, **options: Any
+    name: str,
+    max_episode_steps: int | None = None,
+    num_envs: int = 1,
+    flat: bool = False,
+    autoreset_mode: Mode = AutoresetMode.SAME_STEP,
+    **options: Any,
 ) -> Any:
     if max_episode_steps is not None:
         raise InputError("the native vector takes episode_length, not max_episode_steps")
-    record, options = _resolved(name, options)
+    (record, options), mode = _resolved(name, options), checked_autoreset(autoreset_mode)
     if record.vector is None:
-        makers = [partial(record.single, **options)] * num_envs
-        return SyncVectorEnv(makers, autoreset_mode=AutoresetMode.SAME_STEP)
-    return record.vector(num_envs=num_envs, **options)
+        makers = [partial(single_env, record.name, flat, **options)] * num_envs
+        return SyncVectorEnv(makers, autoreset_mode=mode)
+    envs = record.vector(num_envs=num_envs, autoreset_mode=mode, **options)
+    return FlatVector(record.flat_view(envs), Flat(flat_maker(record, options))) if flat else envs
 
 
 def aec_env(name: str, **options: Any) -> Any:
     return parallel_to_aec(parallel_env(name, **options))
 
 
+def flat_maker(record: Environment, options: Mapping[str, Any]) -> Callable[..., Any]:
+    """Makes the environment whose spaces the flat form lays out."""
+    return lambda **changes: record.flat_view(record.single(**{**options, **changes}))
+
+
 def register_all() -> None:
-    for name in [*environment_names(), *task_names()]:
-        full, kwargs = f"{NAMESPACE}/{name}", {"name": name}
+    for name, flat in product([*environment_names(), *task_names()], (False, True)):
+        full = f"{FLAT_NAMESPACE if flat else NAMESPACE}/{name}"
+        kwargs: dict[str, Any] = {"name": name, "flat": True} if flat else {"name": name}
         if full in gym.registry:
             continue
         try:

@@ -1,6 +1,7 @@
 """Tasks: an environment, a scenario and a reward, under one name and one fingerprint."""
 
 import json
+import re
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
@@ -18,7 +19,7 @@ from te_gym.scenarios.scenario import Scenario, spread
 from te_gym.simulation.flow_groups import flows_of
 from te_gym.tasks.task_file import TaskFile, read_task_file
 
-NAMESPACE = "TEGym"
+NAMESPACE, FLAT_NAMESPACE = "TEGym", "TEGymFlat"
 _HASHED_DEMANDS = 2**24
 
 
@@ -111,7 +112,7 @@ def is_task(name: str) -> bool:
 
 def bare_name(name: object) -> str:
     """`name` without what Gymnasium puts before it."""
-    return str(name).removeprefix("te_gym:").removeprefix(f"{NAMESPACE}/")
+    return re.sub(f"^(te_gym:)?(({NAMESPACE}|{FLAT_NAMESPACE})/)?", "", str(name))
 
 
 def _configs() -> Path:

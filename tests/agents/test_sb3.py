@@ -8,7 +8,7 @@ from te_gym.envs import SiteLevel
 from te_gym.errors import InputError, TEGymError
 from te_gym.methods.runs import curve_of, read_run, train
 
-from cases import SMALL_TASK
+from cases import DEMOS, SMALL_TASK
 
 pytest.importorskip("stable_baselines3")
 
@@ -17,7 +17,6 @@ from safetensors.torch import load_file
 
 from te_gym.agents.sb3.train import AlgorithmTrainer
 
-DEMOS = [name for name in te_gym.task_names() if "Demo" in name]
 BRIEF = {"steps": 24, "validate_every": 8, "validate_on": 2, "num_envs": 2, "width": 4}
 ALGORITHMS = {
     "ppo": BRIEF | {"n_steps": 2, "batch_size": 4},

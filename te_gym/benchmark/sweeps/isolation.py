@@ -17,9 +17,9 @@ from pathlib import Path
 
 from te_gym.benchmark.sweeps.jobs import Failure, Job
 from te_gym.errors import TEGymError
-from te_gym.results.result import Report
+from te_gym.results.result import Result
 
-Outcome = tuple[Report | Failure, str]  # and the end of what a job that failed had printed
+Outcome = tuple[Result | Failure, str]  # and the end of what a job that failed had printed
 
 _THREADS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _TAIL = 3000  # bytes
@@ -53,7 +53,7 @@ def run_isolated(job: Job) -> Outcome:
             answer = pickle.loads((scratch / "answer").read_bytes())
         else:
             answer = _cause(status, job)
-        if isinstance(answer, Report):
+        if isinstance(answer, Result):
             return answer, ""
         kind = "time-out" if status is None else "crash"
         printed = (scratch / "log").read_bytes()[-_TAIL:].decode(errors="replace")
@@ -92,7 +92,7 @@ def _die_with_parent() -> None:
 
 def _child(scratch: Path) -> None:
     _die_with_parent()
-    answer: Report | str
+    answer: Result | str
     try:
         answer = pickle.loads((scratch / "job").read_bytes()).carry_out(scratch)
     except TEGymError as error:

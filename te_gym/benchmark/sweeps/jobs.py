@@ -1,7 +1,7 @@
 """One method on one task with one seed, and the record of one that did not finish."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Literal
@@ -14,7 +14,7 @@ from te_gym.methods.runs import train
 from te_gym.methods.trial import Trial
 from te_gym.results.commands import stem
 from te_gym.results.evaluation import measure
-from te_gym.results.result import Report
+from te_gym.results.result import Result
 from te_gym.tasks.task import Task
 
 FAILED = "failed.json"
@@ -71,13 +71,12 @@ class Job:
             where | {"kind": kind, "message": message[:500], "seconds": round(seconds, 1)}
         )
 
-    def carry_out(self, scratch: Path) -> Report:
+    def carry_out(self, scratch: Path) -> Result:
         agent: str | Path = self.agent
         if self.settings is not None:
             agent = self.run or scratch / "run"
             how: dict[str, Any] = {"seed": self.seed, "device": self.device}
             train(self.task, self.agent, agent, settings=self.settings, **how)
         trial = Trial(self.task, agent, "test", self.seed, self.device, self.options)
-        report = measure(trial, self.steps, actions=self.actions or not trial.built_in)
-        named = report.result.model_copy(update={"method": self.name, "recipe": self.recipe})
-        return replace(report, result=named)
+        result = measure(trial, self.steps, actions=self.actions or not trial.built_in)
+        return result.model_copy(update={"method": self.name, "recipe": self.recipe})

@@ -16,7 +16,7 @@ from te_gym.benchmark.sweeps.isolation import Outcome, run_isolated
 from te_gym.benchmark.sweeps.jobs import FAILED, Job
 from te_gym.errors import DataWarning, InputError
 from te_gym.methods.runs import MANIFEST
-from te_gym.results.result import Report, Result
+from te_gym.results.result import Result
 
 RUNS = "runs"
 
@@ -54,7 +54,7 @@ def sweep(
     sent = [replace(job, task=job.task._portable(), run=runs and job.place(runs)) for job in jobs]
     for index, outcome in as_done(run_isolated, sent, workers, scheduler, threads=True, lost=_lost):
         job, answer = jobs[index], outcome[0]
-        if isinstance(answer, Report):
+        if isinstance(answer, Result):
             answer.save(job.place(out, ".json"))
             job.place(out, f".{FAILED}").unlink(missing_ok=True)
         else:

@@ -16,6 +16,7 @@ from pettingzoo.utils.wrappers.base_parallel import BaseParallelWrapper
 from te_gym._arrays import Floats, finite
 from te_gym.envs.allocation.env import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
 from te_gym.envs.forms.single import unwrapped
+from te_gym.errors import InputError
 from te_gym.simulation.refinement import ITERATIONS, RHO, checked_settings
 
 
@@ -32,7 +33,7 @@ class ADMM(gym.ActionWrapper[Any, Any, Any], gym.utils.RecordConstructorArgs):
         return self._core._rules.refine(self._core._current(), action, *self._settings)
 
 
-class VectorADMM(VectorWrapper[Any, Any, Any]):
+class VectorADMM(VectorWrapper):
     """For the native `AllocationVectorEnv`."""
 
     def __init__(self, env: Any, iterations: int = ITERATIONS, rho: float = RHO) -> None:
@@ -53,6 +54,8 @@ class ParallelADMM(BaseParallelWrapper[str, Any, Any]):
     def __init__(self, env: Any, iterations: int = ITERATIONS, rho: float = RHO) -> None:
         super().__init__(env)
         self._core = unwrapped(self, env, AllocationParallelEnv)
+        if self._core._flat:
+            raise InputError("ParallelADMM takes split ratios, and not the flat form")
         self._refiner = ADMM(self._core._env, iterations, rho)
 
     def step(self, actions: Mapping[str, ArrayLike]) -> Any:

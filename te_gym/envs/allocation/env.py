@@ -1,6 +1,7 @@
 """Allocation-v0, in its three forms. Its vector steps in one compiled call."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,11 @@ from te_gym.envs.forms import rendering
 from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
-from te_gym.envs.forms.vector import NativeVector
+from te_gym.envs.forms.vector import Mode, NativeVector
 from te_gym.errors import unknown
 from te_gym.scenarios import Scenario
 from te_gym.simulation.counterfactual import METHODS
+from te_gym.simulation.inputs import checked_shape
 from te_gym.simulation.objective import DEFAULT_PENALTY
 
 
@@ -69,7 +71,8 @@ class AllocationEnv(SingleEnv):
 
     ## Info
 
-    `reset` gives the `index` of the matrix within the split. `step` gives these floats.
+    `index` is the place within the split of the matrix now observed. The other keys are floats, and
+    are all 0 after a reset.
 
     | key | holds |
     | --- | --- |
@@ -141,12 +144,14 @@ class AllocationEnv(SingleEnv):
 class AllocationVectorEnv(NativeVector):
     """`num_envs` of `AllocationEnv`, with the same arguments.
 
-    An episode that ends restarts in the same step, so every call makes a decision. `info` always
-    has the figures of the step just taken. For the episodes that ended, it also has the new `index`
-    and Gymnasium's `final_info` and `final_obs`, whose arrays are read-only.
+    By default an episode that ends restarts in the same step, so every call makes a decision.
+    `info` then has the figures of the step just taken, and for the episodes that ended Gymnasium's
+    `final_info` and `final_obs`, whose arrays are read-only. `autoreset_mode` takes Gymnasium's
+    other modes too. A step that only resets ignores its action, and its reward and figures are 0.
 
-    All sub-environments draw from one generator, so `reset` takes one seed. Its options are
-    `index`, one for all or one for each, and `reset_mask`.
+    `reset(seed=5)` seeds one generator that all share. With a list of seeds, each sub-environment
+    draws as a single environment with its seed would. The options of `reset` are `index`, one for
+    all or one for each, and `reset_mask`.
     """
 
     _rules: AllocationRules
@@ -163,13 +168,19 @@ class AllocationVectorEnv(NativeVector):
         oracle: bool = True,
         episode_length: int | None = 1,
         render_mode: str | None = None,
+        autoreset_mode: Mode = "SameStep",
     ) -> None:
         rules = AllocationRules(scenario, split, objective, penalty, episode_length, gap, oracle)
-        super().__init__(SingleEnv(rules, render_mode), num_envs)
+        super().__init__(SingleEnv(rules, render_mode), num_envs, autoreset_mode)
 
-    def _play(self, actions: Any) -> tuple[Floats, dict[str, Floats]]:
+    def _play(self, actions: Any, playing: Bools) -> tuple[Floats, dict[str, Floats]]:
         index, loads = self._current(), np.empty_like(self._loads)
-        figures = self._rules.judge_many(index, actions, loads)
+        if playing.all():
+            figures = self._rules.judge_many(index, actions, loads)
+        else:  # the others' actions are ignored, whatever they hold
+            given = checked_shape(actions, (len(index), *self._rules.model.mask.shape), "actions")
+            given = np.where(playing[:, None, None], given, 0)
+            figures = self._rules.judge_many(index, given, loads) * playing
         self._loads, self._at = loads, self._steps[index]
         return figures[0].copy(), dict(zip(INFO, figures, strict=True))
 
@@ -214,7 +225,8 @@ class AllocationParallelEnv(TeamEnv):
     splits evenly for MLU. `counterfactual="exact"` finds that by simulation, and `"first-order"` by
     the gradient, at a cost that does not grow with the number of agents.
 
-    Every agent's `info`, and all other arguments, are those of `AllocationEnv`.
+    `flat=True` gives each agent the flat form of its spaces. Every agent's `info`, and all other
+    arguments, are those of `AllocationEnv`.
     """
 
     metadata = rendering.metadata(name="Allocation-v0")
@@ -226,11 +238,12 @@ class AllocationParallelEnv(TeamEnv):
         agents: str = "demand",
         reward: str = "team",
         counterfactual: str = "exact",
+        flat: bool = False,
         **options: Any,
     ) -> None:
         if counterfactual not in METHODS:
             raise unknown("counterfactual method", counterfactual, METHODS)
-        super().__init__(AllocationEnv(scenario, **options), agents, reward)
+        super().__init__(partial(AllocationEnv, scenario, **options), agents, reward, flat)
         self._method = counterfactual
 
     def counterfactual_rewards(

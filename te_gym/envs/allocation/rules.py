@@ -29,6 +29,8 @@ _PATHS_A_THREAD = 30_000  # fewer are done before a thread has woken
 class AllocationRules:
     """What each index of a split shows, and what an action scores there. It keeps no episode."""
 
+    figures: tuple[str, ...] = scoring.INFO
+
     def __init__(
         self,
         scenario: Scenario | str | None,

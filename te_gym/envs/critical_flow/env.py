@@ -1,5 +1,6 @@
 """CriticalFlow-v0, in its three forms."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from te_gym.envs.forms import rendering
 from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
-from te_gym.envs.forms.vector import NativeVector
+from te_gym.envs.forms.vector import Mode, NativeVector
 from te_gym.errors import InputError
 from te_gym.scenarios import Scenario
 from te_gym.simulation import LinkFlows
@@ -70,7 +71,8 @@ class CriticalFlowEnv(SingleEnv):
 
     ## Info
 
-    `reset` gives the `index` of the matrix within the split. `step` gives these floats.
+    `index` is the place within the split of the matrix now observed. The other keys are floats, and
+    are all 0 after a reset.
 
     | key | holds |
     | --- | --- |
@@ -173,9 +175,14 @@ class CriticalFlowVectorEnv(NativeVector):
     """
 
     def __init__(
-        self, scenario: Scenario | str | None = None, *, num_envs: int = 1, **options: Any
+        self,
+        scenario: Scenario | str | None = None,
+        *,
+        num_envs: int = 1,
+        autoreset_mode: Mode = "SameStep",
+        **options: Any,
     ) -> None:
-        super().__init__(CriticalFlowEnv(scenario, **options), num_envs)
+        super().__init__(CriticalFlowEnv(scenario, **options), num_envs, autoreset_mode)
 
 
 class CriticalFlowParallelEnv(TeamEnv):
@@ -211,9 +218,10 @@ class CriticalFlowParallelEnv(TeamEnv):
         *,
         agents: str = "demand",
         reward: str = "team",
+        flat: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(CriticalFlowEnv(scenario, **options), agents, reward)
+        super().__init__(partial(CriticalFlowEnv, scenario, **options), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
         own = {

@@ -73,6 +73,11 @@ class DefaultRouting:
 
 
 class CriticalFlowRules:
+    figures: tuple[str, ...] = (
+        *("score", "mlu", "disturbance", "critical_flows", "on_target"),
+        *("lost", "optimum", "oracle_gap"),
+    )
+
     def __init__(
         self,
         scenario: Scenario | str | None,

@@ -1,10 +1,11 @@
 """Endpoint-v0: give each indivisible flow one tunnel."""
 
+from gymnasium.vector import VectorEnv
 from pydantic import Field, PositiveFloat
 
 from te_gym.envs.endpoint.env import EndpointEnv, EndpointVectorEnv
 from te_gym.envs.endpoint.rules import GAP, WEIGHTS
-from te_gym.envs.endpoint.site_level import EndpointParallelEnv
+from te_gym.envs.endpoint.site_level import EndpointParallelEnv, SiteLevel, VectorSiteLevel
 from te_gym.envs.forms.record import Environment, Options, Values
 from te_gym.oracles.by_class import weighted_optimum
 from te_gym.scenarios import Scenario
@@ -27,6 +28,7 @@ ENDPOINT = Environment(
     single=EndpointEnv,
     vector=EndpointVectorEnv,
     parallel=EndpointParallelEnv,
+    flat_view=lambda env: (VectorSiteLevel if isinstance(env, VectorEnv) else SiteLevel)(env),
     options=EndpointOptions,
     objective=lambda _options: "flow",
     indivisible=True,

@@ -62,9 +62,9 @@ class ConfigurationPull(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstru
         self._busy, self._shown = 0.0, time.perf_counter()  # all times count from this step
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> Any:
-        result = self.env.reset(seed=seed, options=options)
+        observation, info = self.env.reset(seed=seed, options=options)
         self._start()
-        return result
+        return observation, info | {"stale": 0.0}
 
     def step(self, action: ArrayLike) -> Any:
         delay = time.perf_counter() - self._shown if self._delay is None else self._delay

@@ -5,7 +5,7 @@ from typing import Any
 
 from te_gym.envs.endpoint.rules import GAP, WEIGHTS, EndpointRules
 from te_gym.envs.forms.single import SingleEnv
-from te_gym.envs.forms.vector import NativeVector
+from te_gym.envs.forms.vector import Mode, NativeVector
 from te_gym.scenarios import Scenario
 
 
@@ -48,7 +48,8 @@ class EndpointEnv(SingleEnv):
 
     ## Info
 
-    `reset` gives the `index` of the step within the split. `step` gives these floats.
+    `index` is the place within the split of the step now observed. The other keys are floats, and
+    are all 0 after a reset.
 
     | key | holds |
     | --- | --- |
@@ -114,6 +115,11 @@ class EndpointVectorEnv(NativeVector):
     """
 
     def __init__(
-        self, scenario: Scenario | str | None = None, *, num_envs: int = 1, **options: Any
+        self,
+        scenario: Scenario | str | None = None,
+        *,
+        num_envs: int = 1,
+        autoreset_mode: Mode = "SameStep",
+        **options: Any,
     ) -> None:
-        super().__init__(EndpointEnv(scenario, **options), num_envs)
+        super().__init__(EndpointEnv(scenario, **options), num_envs, autoreset_mode)

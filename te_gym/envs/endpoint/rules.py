@@ -35,6 +35,11 @@ class State(NamedTuple):
 
 
 class EndpointRules:
+    figures: tuple[str, ...] = (
+        *("score", "satisfied", "rejected", "lost", "mlu", "optimum", "oracle_gap"),
+        *(f"{key}_{level + 1}" for level in range(CLASSES) for key in ("satisfied", "latency")),
+    )
+
     def __init__(
         self,
         scenario: Scenario | str | None,

@@ -1,5 +1,6 @@
 """Endpoint-v0 as sites see it, in all three forms: split ratios go in, and FastSSP packs them."""
 
+from functools import partial
 from typing import Any
 
 import gymnasium as gym
@@ -74,10 +75,10 @@ class SiteLevel(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs
         return seen
 
 
-class VectorSiteLevel(VectorWrapper[Any, Any, Any]):
+class VectorSiteLevel(VectorWrapper):
     """`SiteLevel`, for the native `EndpointVectorEnv`."""
 
-    def __init__(self, env: VectorEnv[Any, Any, Any], by_class: bool = True) -> None:
+    def __init__(self, env: "VectorEnv[Any, Any, Any]", by_class: bool = True) -> None:
         super().__init__(env)
         self._core = unwrapped(self, env, EndpointVectorEnv)
         self._view = view = _View(self._core.scenario, env.single_observation_space, bool(by_class))
@@ -133,9 +134,11 @@ class EndpointParallelEnv(TeamEnv):
         *,
         agents: str = "source",
         reward: str = "team",
+        flat: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(SiteLevel(EndpointEnv(scenario, **options)), agents, reward)
+        make = partial(EndpointEnv, scenario, **options)
+        super().__init__(lambda **more: SiteLevel(make(**more)), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
         return {"class_demand": whole["class_demand"]} | self._path_view(whole["capacity"])

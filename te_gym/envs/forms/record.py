@@ -26,6 +26,7 @@ class Environment:
     single: Callable[..., Any]  # the Gymnasium class
     vector: Callable[..., Any] | None = None  # a native one; Gymnasium's by default
     parallel: Callable[..., Any] | None = None  # the PettingZoo class
+    flat_view: Callable[[Any], Any] = lambda env: env  # wraps what the flat form lays out
     options: type[Options] = Options
     paths: str = "shortest"  # for `te-gym new`, as are the options that `suggest` gives
     suggest: Callable[[Scenario], Values] = lambda _scenario: {}

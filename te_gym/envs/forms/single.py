@@ -32,6 +32,7 @@ class Rules(Protocol):
 
     scenario: Scenario
     episodes: Episodes
+    figures: tuple[str, ...]  # the keys of a step's `info`
 
     def action_space(self) -> spaces.Space[Any]: ...
 
@@ -54,6 +55,7 @@ class SingleEnv(gym.Env[Observation, Any]):
 
     def __init__(self, rules: Rules, render_mode: str | None) -> None:
         self.render_mode = rendering.checked_mode(render_mode)
+        self.metadata = self.metadata.copy()  # Gymnasium's vectors write their mode into it
         self._rules, self.scenario, self.steps = rules, rules.scenario, rules.episodes.steps
         self.action_space = rules.action_space()
         self.observation_space = rules.observation_space()
@@ -67,7 +69,7 @@ class SingleEnv(gym.Env[Observation, Any]):
         super().reset(seed=seed)
         self._index = index = self._rules.episodes.start(self.np_random, options)
         self._state, self._last, self._elapsed = self._rules.arrive(index, None), None, 0
-        return self._observe(), {"index": index}
+        return self._observe(), {"index": index} | dict.fromkeys(self._rules.figures, 0.0)
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         rules, state = self._rules, self._current()
@@ -75,7 +77,8 @@ class SingleEnv(gym.Env[Observation, Any]):
         self._elapsed += 1
         self._index, over = rules.episodes.advance(self._index, self._elapsed)
         self._state, terminated = rules.arrive(self._index, step.left), rules.episodes.terminates
-        return self._observe(), step.reward, terminated, over and not terminated, step.info.copy()
+        info = {"index": self._index} | step.info
+        return self._observe(), step.reward, terminated, over and not terminated, info
 
     def preview(self, actions: ArrayLike) -> Floats:
         """The reward that each of `actions` would get now. It takes no step."""

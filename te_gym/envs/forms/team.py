@@ -1,8 +1,10 @@
 """What the PettingZoo forms share: one environment's action, shared out among agents by pair."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping
+from itertools import repeat
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from gymnasium import spaces
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from pettingzoo import ParallelEnv
 
 from te_gym._arrays import Floats, Floats32, finite
+from te_gym.envs.forms.flat import LIMIT, Flat
 from te_gym.envs.forms.table import UNBOUNDED, Observation
 from te_gym.errors import InputError, unknown
 from te_gym.simulation.counterfactual import build_team
@@ -24,12 +27,16 @@ _REWARDS = ("team", "difference")
 class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
     _FRACTIONS: tuple[str, ...] = ("path_mask",)  # the parts of an observation that end at 1
 
-    def __init__(self, env: Any, agents: str, reward: str) -> None:
+    def __init__(self, make: Callable[..., Any], agents: str, reward: str, flat: bool) -> None:
         if reward not in _REWARDS:
             raise unknown("reward", reward, _REWARDS)
-        self._env, self._kind, self._reward = env, agents, reward
+        self._env, self._kind, self._reward = (env := make()), agents, reward
+        self._flat = Flat(make) if flat else None
         self.scenario, self.render_mode = env.scenario, env.render_mode
         self._stretch = stretch(self.scenario.paths)
+        self._typical = (
+            float(self.scenario.typical_demand().mean() / self.scenario.unit) if flat else 0.0
+        )
 
         # Agent i routes the pairs `_own[i]`. Row D, past the last pair, stands for padding.
         pairs, team = self.scenario.pairs, build_team(self.scenario, agents)
@@ -43,19 +50,15 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         ]
         self.agents: list[str] = []
 
-        lead, whole = self._own.shape[1:], env.observation_space
-        self._shape = (*lead, *env.action_space.shape[1:]) or (1,)
-        low = float(env.action_space.low.min())
-        self.action_spaces = {name: spaces.Box(low, 1.0, self._shape) for name in names}
-        parts = self._per_pair({key: np.zeros(whole[key].shape, np.float32) for key in whole})
-        limits = {key: 1.0 if key in self._FRACTIONS else UNBOUNDED for key in parts}
-        self.observation_spaces: dict[str, spaces.Space[Any]] = {
-            name: spaces.Dict(
-                {key: spaces.Box(0.0, limits[key], (*lead, *parts[key].shape[1:])) for key in parts}
-            )
-            for name in names
+        whole, row = env.observation_space, (*self._own.shape[1:], *env.action_space.shape[1:])
+        self._shape, low = (math.prod(row),) if flat or not row else row, env.action_space.low.min()
+        self.action_spaces = {
+            name: spaces.Box(-1.0 if flat else float(low), 1.0, self._shape) for name in names
         }
-        self.state_space = spaces.Box(0.0, UNBOUNDED, (spaces.flatdim(whole),))
+        blocks = self._blocks({key: np.zeros(whole[key].shape, np.float32) for key in whole})
+        self.observation_spaces = {name: self._space_of(blocks) for name in names}
+        state = spaces.Box(0.0, UNBOUNDED, (spaces.flatdim(whole),))
+        self.state_space = self._flat.observation_space if self._flat else state
 
     @abstractmethod
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
@@ -104,38 +107,65 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         )
 
     def state(self) -> Floats32:
-        return np.concatenate([part.ravel() for part in self._env._observe().values()])
+        whole = self._env._observe()
+        if self._flat:
+            return self._flat.observation(whole)
+        return np.concatenate([part.ravel() for part in whole.values()])
 
     def render(self) -> Any:
         return self._env.render()
 
-    def _joined(self, actions: Mapping[str, ArrayLike]) -> Floats:
+    def _joined(self, actions: Mapping[str, Any]) -> Floats:
         """The agents' actions as one."""
         if not isinstance(actions, Mapping):
             raise InputError("actions must be a dict from each agent's name to its action")
-        for name in actions:
-            if name not in self.action_spaces:
-                raise InputError(f"there is no agent named {name!r}")
-        pairs, *row = self._env.action_space.shape
+        names, (pairs, *row) = self.possible_agents, self._env.action_space.shape
+        try:
+            given = finite([actions[name] for name in names], "", (len(actions), *self._shape))
+        except (KeyError, InputError):
+            self._refuse(actions)
         joined = np.empty((pairs + 1, *row))
-        for name, own in zip(self.possible_agents, self._own, strict=True):
-            if name not in actions:
+        joined[self._own] = given.reshape((*self._own.shape, *row))
+        return self._flat.action(joined[:-1].ravel()) if self._flat else joined[:-1]
+
+    def _refuse(self, actions: Mapping[str, ArrayLike]) -> NoReturn:
+        for name in self.possible_agents:
+            if name not in actions and set(actions) <= set(self.action_spaces):
                 raise InputError(f"there is no action for agent {name!r}")
-            action = finite(actions[name], f"actions[{name!r}]", self._shape)
-            joined[own] = action.reshape((*own.shape, *row))
-        return joined[:-1]
+            finite(actions.get(name, np.zeros(self._shape)), f"actions[{name!r}]", self._shape)
+        stranger = next(name for name in actions if name not in self.action_spaces)
+        raise InputError(f"there is no agent named {stranger!r}")
 
     def _shared_out(self, per_pair: Any) -> Any:
         """A row for each pair, as a block for each agent."""
         return np.concatenate([per_pair, np.zeros_like(per_pair[:1])])[self._own]
 
-    def _local_views(self, whole: Observation) -> dict[str, Observation]:
+    def _blocks(self, whole: Observation) -> Any:
+        """All agents' observations, as one with a first axis of agents."""
         parts = self._per_pair(whole)
         blocks = {key: self._shared_out(part.astype(np.float32)) for key, part in parts.items()}
-        return {
-            name: {key: block[i] for key, block in blocks.items()}
-            for i, name in enumerate(self.possible_agents)
-        }
+        if not self._flat:
+            return blocks
+        for key in set(blocks) - set(
+            self._FRACTIONS
+        ):  # amounts, as a mean demand or a path sees them
+            blocks[key] = np.arcsinh(blocks[key] / (1.0 if "path" in key else self._typical or 1.0))
+        rows = [blocks[key].reshape(len(self._own), -1) for key in sorted(blocks)]
+        return np.concatenate(rows, axis=1).clip(max=LIMIT)
+
+    def _space_of(self, blocks: Any) -> spaces.Space[Any]:
+        if self._flat:
+            return spaces.Box(0.0, LIMIT, blocks.shape[1:])
+        limits = {key: 1.0 if key in self._FRACTIONS else UNBOUNDED for key in blocks}
+        return spaces.Dict(
+            {key: spaces.Box(0.0, limits[key], blocks[key].shape[1:]) for key in blocks}
+        )
+
+    def _local_views(self, whole: Observation) -> dict[str, Any]:
+        each = blocks = self._blocks(whole)
+        if not self._flat:
+            each = map(dict, map(zip, repeat(list(blocks)), zip(*blocks.values(), strict=True)))
+        return dict(zip(self.possible_agents, each, strict=True))
 
     def _path_view(self, capacity: Floats32) -> dict[str, NDArray[Any]]:
         narrowest = self.scenario.paths.bottleneck(capacity)
@@ -144,3 +174,8 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
             "path_mask": narrowest > 0,
             "path_stretch": self._stretch,
         }
+
+
+def as_one(team: TeamEnv, decide: Callable[[Each[Any]], Each[Any]]) -> Callable[[Any], Floats]:
+    """A policy on the whole observation, from one on the agents' views. `team` takes no step."""
+    return lambda whole: team._joined(decide(team._local_views(whole)))

@@ -1,5 +1,6 @@
 """RangeRouting-v0, in its three forms."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from te_gym.envs.forms import rendering
 from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
-from te_gym.envs.forms.vector import NativeVector
+from te_gym.envs.forms.vector import Mode, NativeVector
 from te_gym.envs.range_routing.rules import RangeRoutingRules
 from te_gym.scenarios import Scenario
 
@@ -56,8 +57,8 @@ class RangeRoutingEnv(SingleEnv):
 
     ## Info
 
-    `reset` gives the `index` of the window within the split. `step` gives these floats, each a mean
-    over the `horizon` matrices unless it says otherwise.
+    `index` is the place within the split of the window now observed. The other keys are floats, and
+    are all 0 after a reset. Each is a mean over the `horizon` matrices unless it says otherwise.
 
     | key | holds |
     | --- | --- |
@@ -137,9 +138,14 @@ class RangeRoutingVectorEnv(NativeVector):
     """
 
     def __init__(
-        self, scenario: Scenario | str | None = None, *, num_envs: int = 1, **options: Any
+        self,
+        scenario: Scenario | str | None = None,
+        *,
+        num_envs: int = 1,
+        autoreset_mode: Mode = "SameStep",
+        **options: Any,
     ) -> None:
-        super().__init__(RangeRoutingEnv(scenario, **options), num_envs)
+        super().__init__(RangeRoutingEnv(scenario, **options), num_envs, autoreset_mode)
 
 
 class RangeRoutingParallelEnv(TeamEnv):
@@ -166,9 +172,10 @@ class RangeRoutingParallelEnv(TeamEnv):
         *,
         agents: str = "demand",
         reward: str = "team",
+        flat: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(RangeRoutingEnv(scenario, **options), agents, reward)
+        super().__init__(partial(RangeRoutingEnv, scenario, **options), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
         return {"history": whole["history"].T} | self._path_view(whole["capacity"])

@@ -33,6 +33,11 @@ class State(NamedTuple):
 
 
 class RangeRoutingRules:
+    figures: tuple[str, ...] = (
+        *("score", "mlu_ratio", "delay_ratio", "mlu", "lost", "optimum", "oracle_gap"),
+        *("worst_mlu_ratio", "disturbance"),
+    )
+
     def __init__(
         self,
         scenario: Scenario | str | None,
@@ -49,6 +54,7 @@ class RangeRoutingRules:
         self.history, self.horizon, self._objective = history, horizon, objective
         self.episodes = Episodes(scenario, split, episode_length, steps)
         self._table = Table(scenario, scenario.steps("all"), partial(least_mlu, scenario))
+        self.figures += ("range_ratio",) * (objective == "range")
         self._least_delay: dict[int, float] = {}
 
     def action_space(self) -> spaces.Box:
