@@ -162,7 +162,7 @@ import gymnasium as gym, te_gym
 from gymnasium.utils.env_checker import check_env
 scenario = te_gym.load_task("weights.yaml").scenario
 check_env(gym.make("TEGym/LinkWeights-v0", scenario=scenario).unwrapped)
-envs = gym.make_vec("TEGym/LinkWeights-v0", 2, scenario=scenario)
+envs = gym.make_vec("TEGymFlat/LinkWeights-v0", 2, scenario=scenario)
 envs.reset(seed=0)
 print(all(envs.step(envs.action_space.sample())[1].all() for _ in range(2)))
 """

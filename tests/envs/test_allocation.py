@@ -31,6 +31,7 @@ def test_info_is_what_the_plain_twin_finds(seed, objective):
     plain = twin.simulate(scenario, demand, action, objective, capacity)
     best = twin.optimum(scenario, demand, objective, capacity)
     info = play(make(scenario, objective=objective), 3, action)
+    assert info.pop("index") == 3
     assert {type(value) for value in info.values()} == {float}
     assert info == pytest.approx(
         {

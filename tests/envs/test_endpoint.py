@@ -182,7 +182,7 @@ def test_with_many_flows_an_allocation_agent_gets_what_it_would_in_allocation():
         plain.action_space,
         plain.observation_space,
     )
-    assert data_equivalence(sites.reset(seed=0), plain.reset(seed=0))
+    assert data_equivalence(sites.reset(seed=0)[0], plain.reset(seed=0)[0])
     action = random_action(scenario, np.random.default_rng(0))
     assert sites.step(action)[1] == pytest.approx(plain.step(action)[1], rel=1e-3)
 

@@ -30,6 +30,7 @@ def test_each_lane_is_a_single_environment(name, pairs_a_thread, monkeypatch):
         for lane, single in enumerate(singles):
             seen, reward, _, over, figures = single.step(actions[lane])
             assert (reward, over) == (rewards[lane], truncated[lane])
+            assert figures.pop("index") == (info["final_info"] if over else info)["index"][lane]
             assert figures == {key: info[key][lane] for key in figures}
             if over:
                 assert data_equivalence(info["final_obs"][lane], seen, exact=True)
