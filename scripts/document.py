@@ -4,7 +4,7 @@ import inspect
 import re
 from pathlib import Path
 
-from te_gym.envs.registry import BUILT_IN
+from te_gym.envs.registry import BUILT_IN, find_environment
 
 DOCS = Path(__file__).resolve().parent.parent / "docs" / "reference"
 
@@ -19,7 +19,7 @@ def _slug(name: str) -> str:
 
 def _page(name: str) -> str:
     forms = "single", "vector", "parallel"
-    text = {form: inspect.cleandoc(getattr(BUILT_IN[name], form).__doc__) for form in forms}
+    text = {form: inspect.cleandoc(getattr(find_environment(name), form).__doc__) for form in forms}
     parts = [
         "<!-- Written by scripts/document.py from the docstrings; edit those. -->",
         f"# {name}",

@@ -44,9 +44,10 @@ def untensored(values: Any) -> Any:
 def floats(values: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Floats:
     """A fresh C-ordered float64 copy of `values`, of the given shape."""
     try:
-        if np.iscomplexobj(values := untensored(values)):
+        given = np.asarray(untensored(values))
+        if given.dtype.kind == "c":
             raise TypeError
-        array = np.array(values, dtype=np.float64, order="C")
+        array = np.array(given, dtype=np.float64, order="C")
     except (TypeError, ValueError, RecursionError):
         raise InputError(f"{name} must be a rectangular array of real numbers") from None
     if shape is not None and array.shape != shape:

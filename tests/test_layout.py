@@ -67,7 +67,7 @@ def test_no_modules_import_each_other():
 
 
 def test_an_environment_imports_no_other():
-    folders = {record.single.__module__.rpartition(".")[0] for record in BUILT_IN.values()}
+    folders = {place.partition(":")[0] for place in BUILT_IN.values()}
     for folder in [*folders, "te_gym.envs.forms"]:
         own = [module for module in FILES if within(module, [folder])]
         assert [to for m in own for to, _ in imports(m) if within(to, folders - {folder})] == []

@@ -37,7 +37,7 @@ def test_without_the_extra_all_else_works_and_torch_is_never_imported(small_task
     program = f"""
 import sys, gymnasium as gym, te_gym
 from te_gym.cli import main
-from te_gym.errors import MissingExtraError
+from te_gym.methods.registry import describe_method
 
 for name in ("shortest-path", "even-split", "random", "admm", "lp-all"):
     te_gym.evaluate({str(small_task)!r}, name)
@@ -45,7 +45,7 @@ for env in (gym.make("TEGym/Allocation-Demo-v0"), gym.make_vec("TEGym/Allocation
     env.reset()
     env.step(env.action_space.sample())
 te_gym.parallel_env("Allocation-Demo-v0").reset()
-te_gym.methods.registry.describe_method("teal")
+describe_method("teal")
 assert not {{"torch", "torch_geometric", "safetensors", "distributed", "wandb"}} & set(sys.modules)
 
 sys.modules["torch"] = None  # as if it were not installed

@@ -7,7 +7,7 @@ import pytest
 import typer.main
 
 from te_gym.cli import app
-from te_gym.envs.registry import BUILT_IN
+from te_gym.envs.registry import BUILT_IN, find_environment
 from te_gym.methods.registry import method_names
 
 from cases import PUBLIC, ROOT
@@ -66,8 +66,8 @@ def surface():
                 yield from members(name, value)
     yield from commands("te-gym", typer.main.get_command(app))
     yield from (f"method {name}" for name in method_names())
-    for name, record in BUILT_IN.items():
-        env = record.single("sndlib/polska")
+    for name in BUILT_IN:
+        env = find_environment(name).single("sndlib/polska")
         observation, info = env.reset()
         yield from (f"{name} observation {key}" for key in observation)
         yield from (f"{name} info {key}" for key in info | env.step(env.action_space.sample())[-1])

@@ -1,4 +1,4 @@
-"""The `te-gym` command."""
+"""The `te-gym` command. Each command imports what it needs as it runs, so that help is quick."""
 
 import sys
 import warnings

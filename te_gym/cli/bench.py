@@ -6,15 +6,8 @@ from typing import Annotated
 
 import typer
 
-from te_gym._arrays import number
-from te_gym._progress import progress_bar
-from te_gym.benchmark.sweeps.suite import Suite
-from te_gym.benchmark.sweeps.sweep import pending, selected, sweep
 from te_gym.cli.options import Actions, Device, Scheduler, Wandb, Workers
 from te_gym.errors import TEGymError
-from te_gym.methods.context import require_device
-from te_gym.results import tracking
-from te_gym.results.result import Result
 
 
 def command(
@@ -33,6 +26,14 @@ def command(
     wandb: Wandb = False,
 ) -> None:
     """Train and score a suite's methods on its tasks. Run it again to resume."""
+    from te_gym._arrays import number
+    from te_gym._progress import progress_bar
+    from te_gym.benchmark.sweeps.suite import Suite
+    from te_gym.benchmark.sweeps.sweep import pending, selected, sweep
+    from te_gym.methods.context import require_device
+    from te_gym.results import tracking
+    from te_gym.results.result import Result
+
     require_device(device)
     if wandb:
         tracking.require_wandb()

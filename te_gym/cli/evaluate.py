@@ -9,10 +9,6 @@ import typer
 
 from te_gym.cli.options import Actions, Agent, Changes, Device, Split, TaskName, Wandb, assignments
 from te_gym.cli.tables import print_table
-from te_gym.methods.trial import Trial
-from te_gym.results import tracking
-from te_gym.results.evaluation import checked_steps, measure
-from te_gym.tasks.task import load_task
 
 
 def command(
@@ -31,6 +27,11 @@ def command(
     wandb: Wandb = False,
 ) -> None:
     """Score a method on every matrix of the test split."""
+    from te_gym.methods.trial import Trial
+    from te_gym.results import tracking
+    from te_gym.results.evaluation import checked_steps, measure
+    from te_gym.tasks.task import load_task
+
     if wandb:
         tracking.require_wandb()
     steps = checked_steps(steps)

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from te_gym.cli.options import Agent, Device, Split, TaskName
-from te_gym.methods.export import export_decision
 
 
 def command(
@@ -18,5 +17,7 @@ def command(
     device: Device = "auto",
 ) -> None:
     """Write the routing that a method gives at one step, with the nodes' names."""
+    from te_gym.methods.export import export_decision
+
     score = export_decision(task, agent, out, split=split, index=index, device=device)
     typer.echo(f"Wrote {out}. The routing scores {score:.4f}.")

@@ -10,8 +10,7 @@ import typer
 from te_gym.cli import reading
 from te_gym.cli.tables import print_table
 from te_gym.errors import DataWarning, InputError
-from te_gym.tasks import inspection
-from te_gym.tasks.task import is_task, load_task
+from te_gym.tasks.names import is_task
 
 _PICTURE = Path("te-gym-inspect.png")
 _MOST_LISTED = 12
@@ -33,6 +32,9 @@ def command(
     nodes: reading.Nodes = None,
 ) -> None:
     """Show and draw a network and its traffic, or a task, and warn of what spoils experiments."""
+    from te_gym.tasks import inspection
+    from te_gym.tasks.task import load_task
+
     with warnings.catch_warnings(record=True) as met:
         warnings.simplefilter("always", DataWarning)
         if is_task(network):

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from te_gym.cli.options import Wandb
-from te_gym.results import tracking
 
 
 def command(
@@ -16,6 +15,7 @@ def command(
 ) -> None:
     """Write a leaderboard as a static page, as Markdown and as CSV."""
     from te_gym.benchmark.leaderboard import publish, sheets  # imports Matplotlib
+    from te_gym.results import tracking
 
     if wandb:
         tracking.require_wandb()

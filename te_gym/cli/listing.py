@@ -5,14 +5,9 @@ from typing import Annotated
 
 import typer
 
-from te_gym.benchmark.sweeps.suite import Suite, built_in_suites
 from te_gym.cli.tables import print_table
 from te_gym.errors import unknown
-from te_gym.methods.registry import describe_method, method_names
-from te_gym.scenarios import topologies
-from te_gym.scenarios.datasets import DATASETS
-from te_gym.scenarios.download import is_cached
-from te_gym.tasks.task import load_task, task_names
+from te_gym.tasks.names import task_names
 
 
 def command(
@@ -35,19 +30,29 @@ def command(
 
 
 def _tasks() -> None:
+    from te_gym.tasks.task import load_task
+
     print_table("Tasks", ["name", "about"], [(n, load_task(n).description) for n in task_names()])
 
 
 def _methods() -> None:
+    from te_gym.methods.registry import describe_method, method_names
+
     rows = [(name, *describe_method(name)) for name in method_names()]
     print_table("Methods", ["name", "for", "about"], rows)
 
 
 def _suites() -> None:
+    from te_gym.benchmark.sweeps.suite import Suite, built_in_suites
+
     print_table("Suites", ["name", "about"], [(n, Suite(n).description) for n in built_in_suites()])
 
 
 def _data() -> None:
+    from te_gym.scenarios import topologies
+    from te_gym.scenarios.datasets import DATASETS
+    from te_gym.scenarios.download import is_cached
+
     rows = [
         (name, data.summary, data.credit, "yes" if all(map(is_cached, data.all_sources)) else "no")
         for name, data in DATASETS.items()
@@ -60,4 +65,6 @@ def _data() -> None:
 
 
 def _topohub() -> None:
+    from te_gym.scenarios import topologies
+
     typer.echo("\n".join(topologies.names()))

@@ -8,7 +8,6 @@ import typer
 
 from te_gym.cli import reading
 from te_gym.cli.options import Changes, assignments
-from te_gym.tasks.new import write_task
 
 
 def command(
@@ -39,6 +38,8 @@ def command(
     nodes: reading.Nodes = None,
 ) -> None:
     """Write a commented task file for your own network and traffic."""
+    from te_gym.tasks.new import write_task
+
     load = {"satisfied": satisfied, "mlu": mlu}
     scenario = write_task(
         out,

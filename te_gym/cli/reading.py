@@ -1,14 +1,14 @@
 """The arguments that say how a user's files are read, for `inspect` and `new`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from te_gym._documents import validated
 from te_gym.errors import InputError
-from te_gym.scenarios.catalogue import network_names
-from te_gym.tasks.sources import NetworkFile, TrafficFile
+
+if TYPE_CHECKING:
+    from te_gym.tasks.sources import NetworkFile, TrafficFile
 
 NetworkName = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A file, or a name from `te-gym list data`.")
@@ -39,8 +39,12 @@ Nodes = Annotated[
 
 def network_source(
     name: str, capacity: str | None, unit: str | None, directed: bool | None, decimal: str | None
-) -> str | NetworkFile:
+) -> "str | NetworkFile":
     """A file wins over a name in the catalogue, and a name over a folder."""
+    from te_gym._documents import validated
+    from te_gym.scenarios.catalogue import network_names
+    from te_gym.tasks.sources import NetworkFile
+
     given = {"capacity": capacity, "unit": unit, "directed": directed}
     if Path(name).is_file() or name not in network_names():
         if Path(name).exists() or "." in name:
@@ -58,6 +62,9 @@ def traffic_source(
     nodes: Path | None,
     decimal: str | None,
     day_first: bool | None,
-) -> TrafficFile | None:
+) -> "TrafficFile | None":
+    from te_gym._documents import validated
+    from te_gym.tasks.sources import TrafficFile
+
     given = {"file": name, "unit": unit, "nodes": nodes, "decimal": decimal, "day_first": day_first}
     return None if name is None else validated(TrafficFile, given, "options")

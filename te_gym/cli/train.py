@@ -7,10 +7,6 @@ from typing import Annotated
 import typer
 
 from te_gym.cli.options import Changes, Device, TaskName, Wandb, assignments
-from te_gym.methods.registry import method_names
-from te_gym.methods.runs import read_settings, train
-from te_gym.results import tracking
-from te_gym.tasks.task import load_task
 
 
 def command(
@@ -29,6 +25,11 @@ def command(
     wandb: Wandb = False,
 ) -> None:
     """Train an agent. If the folder holds a run, resume it."""
+    from te_gym.methods.registry import method_names
+    from te_gym.methods.runs import read_settings, train
+    from te_gym.results import tracking
+    from te_gym.tasks.task import load_task
+
     if wandb:
         tracking.require_wandb()
     settings = read_settings(file) if file else {}

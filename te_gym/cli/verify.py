@@ -5,10 +5,7 @@ from typing import Annotated
 
 import typer
 
-from te_gym._arrays import number
-from te_gym.benchmark.leaderboard.folder import result_paths
 from te_gym.errors import InputError, TEGymError
-from te_gym.results.verification import verify
 
 
 def command(
@@ -19,6 +16,10 @@ def command(
     ] = None,
 ) -> None:
     """Score results again, running none of their submitters' code."""
+    from te_gym._arrays import number
+    from te_gym.benchmark.leaderboard.folder import result_paths
+    from te_gym.results.verification import verify
+
     tolerance = None if tolerance is None else number(tolerance, "tolerance", 1)
     paths = [
         path for given in files for path in (result_paths(given) if given.is_dir() else [given])

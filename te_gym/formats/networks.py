@@ -3,10 +3,9 @@
 import os
 import re
 from collections.abc import Callable
+from importlib import import_module
 from itertools import islice
-from typing import Any
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any
 
 from te_gym import _limits as limits
 from te_gym.errors import InputError
@@ -26,6 +25,9 @@ from te_gym.formats.numbers import checked_decimal, given_unit
 from te_gym.formats.raw_network import RawNetwork, build
 from te_gym.formats.text import File
 from te_gym.network import Network
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _BY_ROOT = {
     "graphml": graphml.read_network,
@@ -67,10 +69,10 @@ def read_network(
         decimal: "." or ",", for a file whose numbers do not show which it uses.
     """
     rate, decimal = given_unit(unit), checked_decimal(decimal)
-    if isinstance(source, nx.Graph):
-        raw = _of_graph(source)
-    elif isinstance(source, str | os.PathLike):
+    if isinstance(source, str | os.PathLike):
         raw = read_raw(one_file(source, limits.DOCUMENT_BYTES))
+    elif isinstance(source, import_module("networkx").Graph):  # it is slow to import
+        raw = _of_graph(source)
     else:
         raise InputError(f"expected a path or a networkx graph, not {type(source).__name__}")
     raw.unit = rate or raw.unit

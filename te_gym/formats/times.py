@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
-from dateutil import parser
 
 from te_gym._arrays import Floats
 from te_gym.errors import InputError
@@ -67,6 +66,8 @@ def _day_comes_first(texts: Sequence[str], stamps: Sequence[Stamp]) -> bool:
 
 
 def _date(text: str, day_first: bool, stamp: Stamp) -> datetime:
+    from dateutil import parser
+
     def year_first(match: re.Match[str]) -> str:
         day, month = (match[1], match[3]) if day_first else (match[3], match[1])
         year = match[4] if len(match[4]) == 4 else f"{19 if match[4] >= '70' else 20}{match[4]}"

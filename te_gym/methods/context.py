@@ -15,7 +15,8 @@ import gymnasium as gym
 from te_gym._arrays import whole
 from te_gym.errors import unknown
 from te_gym.scenarios import Scenario
-from te_gym.tasks.task import NAMESPACE, Task
+from te_gym.tasks.names import NAMESPACE
+from te_gym.tasks.task import Task
 
 DEVICES = ("auto", "cpu", "cuda", "mps")
 

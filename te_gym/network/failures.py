@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from te_gym._arrays import Bools, Floats, Ints, number, whole
 from te_gym._seeding import random_stream
@@ -64,6 +62,9 @@ def fibres(network: Network) -> Ints:
 
 def _spare(network: Network, order: Ints, count: int) -> Ints:
     """The first `count` two-way links of `order` that can go together and cut no node off."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
     fibre, up = fibres(network), network.capacity > 0
     shape = (network.num_nodes, network.num_nodes)
 

@@ -5,8 +5,6 @@ from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from te_gym._arrays import Floats, Ints, amounts, floats, node_ids
 from te_gym._compile import kernel
@@ -84,6 +82,9 @@ def checked_network(network: object) -> Network:
 
 def distances(network: Network, length: Floats) -> Floats:
     """(N, N) shortest distances when links have `length`. A link of infinite length is absent."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
     if network.num_nodes <= _FEW_NODES:
         return _floyd_warshall(network.src, network.dst, length, network.num_nodes)
     up = np.isfinite(length)

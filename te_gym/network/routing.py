@@ -7,6 +7,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from te_gym._arrays import Ints, whole
+from te_gym._compile import interpreted
 from te_gym._progress import progress_bar
 from te_gym._storage import digest
 from te_gym._threads import parallel_map
@@ -23,6 +24,7 @@ from te_gym.network.trie import Branch, Routes, Trie, build_trie, merged
 GivenPaths = Mapping[tuple[int, int], Sequence[Sequence[int]]]
 SEARCHES = {"shortest": shortest_routes, "disjoint": disjoint_routes}
 KINDS = (*SEARCHES, "raecke")
+_FEW_STEPS = 8000  # plain Python takes them in about the time that the kernels take to load
 _MANY_PAIRS = 20_000  # enough to wait for, and to keep on disk
 
 
@@ -52,11 +54,11 @@ def find_paths(
 
 def _search(network: Network, pairs: Ints, kind: str, k: int) -> Trie:
     graph, destinations = search_graph(network), list(_by_destination(pairs))
+    small = len(destinations) * network.num_links * k <= _FEW_STEPS
+    search = interpreted(SEARCHES[kind]) if small else SEARCHES[kind]
 
     def branch(rows: Ints) -> Branch:
-        return merged(
-            Routes(rows, *SEARCHES[kind](graph, pairs[rows, 0], int(pairs[rows[0], 1]), k))
-        )
+        return merged(Routes(rows, *search(graph, pairs[rows, 0], int(pairs[rows[0], 1]), k)))
 
     if len(pairs) <= _MANY_PAIRS:
         return build_trie(map(branch, destinations), len(pairs), k)

@@ -16,7 +16,8 @@ from te_gym.methods.trial import Trial
 from te_gym.results.actions import replay
 from te_gym.results.evaluation import checked_steps, measure
 from te_gym.results.result import ACTIONS, Result, beside
-from te_gym.tasks.task import Task, load_task, task_names
+from te_gym.tasks.names import task_names
+from te_gym.tasks.task import Task, load_task
 
 FROM_ACTIONS = 1e-6
 FROM_METHOD = 1e-4  # a model's float32 sums differ from one processor to the next

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 
 from te_gym._arrays import Floats
@@ -76,6 +75,8 @@ def _abilene_traffic(weeks: list[bytes], network: Network) -> Floats:
 
 def _geant(links: bytes, capacities: bytes) -> Network:
     """TOTEM's anonymised graph has no capacities. IGen's has, and matches it in exactly one way."""
+    import networkx as nx
+
     igen, totem = _raw(capacities), _raw(links)
     graphs: list[nx.Graph[str]] = [
         nx.Graph([link[1:3] for link in one.links]) for one in (igen, totem)

@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlparse
-from urllib.request import url2pathname
 
 from te_gym._progress import progress_bar
 from te_gym._storage import cache_folder, write_atomically
@@ -71,6 +70,8 @@ def _download_all(paths: list[str]) -> None:
 
 
 def _download(path: str) -> None:
+    from urllib.request import url2pathname
+
     origin = _origin()
     address = urlparse(origin)
     try:

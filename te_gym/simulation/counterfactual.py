@@ -74,7 +74,7 @@ def counterfactuals(
     for other in others:
         kernels.resolve(model, shape[1], capacity, other, work)
         other[:] = work.splits
-    value = kernels.run(model, demand, capacity, action, work)[0]
+    value = kernels.run(model, kernels.unrolled(model), demand, capacity, action, work[1:3])[0]
     if method == "exact":
         values = _resimulate(model, team, demand, capacity, others, work)
     else:

@@ -1,10 +1,10 @@
 """The compiled steps of a simulation. `simulator.simulate` states the rules that they follow.
 
-`slots` is always K. It is an argument so that `send` and `arrive` can make it a constant: with its
+`slots` is always K. It is an argument so that a caller can make it a constant: with its
 loops unrolled for the usual K of 4, a simulation takes a third less time.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,11 +33,26 @@ def new_work(model: Model, links: int) -> Work:
     return Work(live, np.empty(live.shape), np.empty(links), np.empty(links), values)
 
 
+def unrolled(model: Model) -> tuple[int, ...]:
+    """A tuple's length is part of its type, so a kernel that takes this knows if K is 4."""
+    return (0, 0, 0, 0) if model.mask.shape[1] == 4 else ()
+
+
 @kernel
-def run(model: Model, demand: Floats, capacity: Floats, action: Floats, work: Work) -> Figures:
-    """One whole simulation. The figures are NaN if the action is not finite."""
-    total, lost = send(model, demand, capacity, action, work)
-    weighted, delivered = arrive(model, demand, capacity, work)
+def run(
+    model: Model, known: Any, demand: Floats, capacity: Floats, action: Floats, out: Any
+) -> Figures:
+    """One whole simulation, into the splits and the load in `out`. A bad action gives NaN.
+
+    It is all that a first step compiles, so it takes the `unrolled` steps or the others, not both.
+    """
+    slots = 4 if len(known) == 4 else action.shape[1]
+    live, values = np.empty(action.shape, np.bool_), np.empty(len(model.trie.link))
+    work = Work(live, out[0], out[1], np.empty(len(capacity)), values)
+    finite = resolve(model, slots, capacity, action, work)
+    offer(model, slots, demand, work)
+    total, lost = _totals(live, demand, finite)
+    weighted, delivered = deliver(model, slots, demand, capacity, work)
     return figures(model.mlu, work.load, capacity, total, lost, weighted, delivered)
 
 
@@ -52,10 +67,15 @@ def send(
     else:
         finite = resolve(model, action.shape[1], capacity, action, work)
         offer(model, action.shape[1], demand, work)
+    return _totals(work.live, demand, finite)
+
+
+@kernel
+def _totals(live: Bools, demand: Floats, finite: bool) -> tuple[float, float]:
     total = lost = 0.0
     for pair in range(len(demand)):
         total += demand[pair]
-        if not work.live[pair, 0] and not _count(work.live, pair):
+        if not live[pair, 0] and not _count(live, pair):
             lost += demand[pair]
     return total if finite else np.nan, lost
 
@@ -125,8 +145,10 @@ def resolve(model: Model, slots: int, capacity: Floats, action: Floats, work: Wo
         else:  # the live paths hold nothing, or so little that `scale` could overflow
             for slot in range(slots):
                 if live[pair, slot]:
-                    share = splits[pair, slot] / kept if kept else 1.0 / _count(live, pair)
-                    splits[pair, slot] = sent * share
+                    ratio = splits[pair, slot]
+                    splits[pair, slot] = (
+                        sent * (ratio / kept) if kept else sent / _count(live, pair)
+                    )
     return finite
 
 

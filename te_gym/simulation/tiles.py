@@ -68,10 +68,12 @@ def run(
     tiles: Tiles, demand: Floats, capacity: Floats, action: NDArray[Any]
 ) -> tuple[kernels.Figures, Floats, Floats]:
     """`kernels.run`: its figures, and the splits and the loads."""
+    splits = np.empty(action.shape)
     if len(tiles) == 1:
-        work = kernels.new_work(tiles[0].model, len(capacity))
-        return kernels.run(tiles[0].model, demand, capacity, action, work), work.splits, work.load
-    splits, loads = np.empty(action.shape), np.empty((len(tiles), len(capacity)))
+        model, out = tiles[0].model, (splits, np.empty(len(capacity)))
+        action = np.asarray(action, np.float64)  # so that there is one type to compile
+        return kernels.run(model, kernels.unrolled(model), demand, capacity, action, out), *out
+    loads = np.empty((len(tiles), len(capacity)))
     # The same splits and demands again, in the order of the tiles, for the second pass.
     ends = np.cumsum([len(tile.rows) for tile in tiles[:-1]])
     asked, own = (np.split(x, ends) for x in _scratch(*action.shape, threading.get_ident()))

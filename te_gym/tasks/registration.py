@@ -1,14 +1,10 @@
-"""Environments and tasks by name, in Gymnasium's and PettingZoo's registries."""
+"""Making any form of an environment, from a task or a name."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Any
 
-import gymnasium as gym
-import pettingzoo
 from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from pettingzoo.utils.conversions import parallel_to_aec
 
@@ -19,9 +15,8 @@ from te_gym.envs.forms.team import TeamEnv
 from te_gym.envs.forms.vector import Mode, checked_autoreset
 from te_gym.envs.registry import environment_names, find_environment
 from te_gym.errors import InputError
-from te_gym.tasks.task import FLAT_NAMESPACE, NAMESPACE, Task, bare_name, load_task, task_names
-
-_ENTRY = "te_gym.benchmark.registration"  # it re-exports this module, and stored specs name it
+from te_gym.tasks.names import FLAT_NAMESPACE, bare_name
+from te_gym.tasks.task import Task, load_task
 
 
 def parallel_env(name: Task | str | Path, **options: Any) -> TeamEnv:
@@ -72,21 +67,6 @@ def aec_env(name: str, **options: Any) -> Any:
 def flat_maker(record: Environment, options: Mapping[str, Any]) -> Callable[..., Any]:
     """Makes the environment whose spaces the flat form lays out."""
     return lambda **changes: record.flat_view(record.single(**{**options, **changes}))
-
-
-def register_all() -> None:
-    for name, flat in product([*environment_names(), *task_names()], (False, True)):
-        full = f"{FLAT_NAMESPACE if flat else NAMESPACE}/{name}"
-        kwargs: dict[str, Any] = {"name": name, "flat": True} if flat else {"name": name}
-        if full in gym.registry:
-            continue
-        try:
-            single, vector = f"{_ENTRY}:single_env", f"{_ENTRY}:vector_env"
-            gym.register(full, single, vector_entry_point=vector, kwargs=kwargs)
-            pettingzoo.register("parallel", full, f"{_ENTRY}:parallel_env", kwargs=kwargs)
-            pettingzoo.register("aec", full, f"{_ENTRY}:aec_env", kwargs=kwargs)
-        except gym.error.Error as error:  # another package's fault must not stop the import
-            warnings.warn(f"the environment {name!r} has no id: {error}", stacklevel=1)
 
 
 def _resolved(

@@ -1,10 +1,8 @@
 """Tasks: an environment, a scenario and a reward, under one name and one fingerprint."""
 
 import json
-import re
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, lru_cache
-from importlib.resources import files
+from functools import cached_property, lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -17,9 +15,9 @@ from te_gym.envs import find_environment
 from te_gym.errors import unknown
 from te_gym.scenarios.scenario import Scenario, spread
 from te_gym.simulation.flow_groups import flows_of
+from te_gym.tasks.names import bare_name, built_in_tasks, configs, is_task
 from te_gym.tasks.task_file import TaskFile, read_task_file
 
-NAMESPACE, FLAT_NAMESPACE = "TEGym", "TEGymFlat"
 _HASHED_DEMANDS = 2**24
 
 
@@ -46,7 +44,7 @@ class Task:
 
     @cached_property
     def scenario(self) -> Scenario:
-        folder = self._folder or _configs()
+        folder = self._folder or configs()
         if self._file.reads_files:  # which may have changed since another task read them
             return self._file.build_scenario(folder)
         return _build(self._file, folder, cache_folder())
@@ -88,40 +86,17 @@ class Task:
         )[:16]
 
 
-def task_names() -> list[str]:
-    """The built-in tasks."""
-    return list(_built_in())
-
-
 def load_task(task: Task | str | Path) -> Task:
     """A built-in task by name, or the task in a YAML file, which takes the file's name."""
     if isinstance(task, Task):
         return task
     name = bare_name(task)
-    if isinstance(task, str) and name in _built_in():
-        return Task(name, read_task_file(_built_in()[name]), None)
+    if isinstance(task, str) and name in built_in_tasks():
+        return Task(name, read_task_file(built_in_tasks()[name]), None)
     path = Path(str(task))
     if not (isinstance(task, Path) or is_task(str(task)) or path.is_file()):
-        raise unknown("task", task, _built_in())
+        raise unknown("task", task, built_in_tasks())
     return Task(path.name, read_task_file(path), path.absolute().parent)
-
-
-def is_task(name: str) -> bool:
-    return bare_name(name) in _built_in() or name.lower().endswith((".yaml", ".yml"))
-
-
-def bare_name(name: object) -> str:
-    """`name` without what Gymnasium puts before it."""
-    return re.sub(f"^(te_gym:)?(({NAMESPACE}|{FLAT_NAMESPACE})/)?", "", str(name))
-
-
-def _configs() -> Path:
-    return Path(str(files("te_gym.envs_configs")))
-
-
-@cache
-def _built_in() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_configs().glob("*.yaml"))}
 
 
 @lru_cache(maxsize=32)

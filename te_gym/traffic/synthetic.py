@@ -8,8 +8,6 @@ capacity on fewest-hop paths; `oracles.calibrate` scales a scenario to an exact 
 from functools import cache, lru_cache, partial
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import i0, ndtri
 
 from te_gym._arrays import Floats, Ints, number, whole
 from te_gym._seeding import random_stream
@@ -139,6 +137,8 @@ def bursty(
 
 def log_normal(ranks: Ints, sigma: float, noise: float | None) -> tuple[Floats, float]:
     """Sizes at evenly spaced quantiles, and the noise that brings their spread up to `sigma`."""
+    from scipy.special import ndtri
+
     sigma = number(sigma, "sigma", 10)
     noise = min(0.5, sigma) if noise is None else number(noise, "noise", min(sigma, 5))
     return np.exp(np.sqrt(sigma**2 - noise**2) * ndtri((ranks + 0.5) / len(ranks))), noise
@@ -186,6 +186,8 @@ def _bursts(seed: int, start: int, nodes: int) -> tuple[Floats, Floats, Floats]:
 
 
 def _in_regime(base: Floats, phases: Floats, seed: int, step: int) -> Floats:
+    from scipy.special import i0
+
     dynamic = step // _TURN % 2
     for period, phase, peak in zip((288, 12), phases, _PEAKS[dynamic], strict=True):
         bend = _sharpness(peak)
@@ -198,4 +200,7 @@ def _in_regime(base: Floats, phases: Floats, seed: int, step: int) -> Floats:
 @cache
 def _sharpness(peak: float) -> float:
     """The b at which the cycle `exp(b sin) / I0(b)`, whose mean is 1, has this peak."""
+    from scipy.optimize import brentq
+    from scipy.special import i0
+
     return round(brentq(lambda bend: np.exp(bend) / i0(bend) - peak, 0, 100), 6)

@@ -5,7 +5,7 @@ from gymnasium.utils.env_checker import data_equivalence
 
 import te_gym
 from te_gym import oracles
-from te_gym.envs import RangeRoutingEnv
+from te_gym.envs import RangeRoutingEnv, RangeRoutingVectorEnv
 from te_gym.errors import InputError
 from te_gym.simulation import ecmp
 
@@ -156,3 +156,14 @@ def test_a_target_is_the_range_routing_and_is_withheld_on_the_test_split():
 def test_a_bad_argument_is_named(options, cause):
     with pytest.raises(InputError, match=cause):
         make(numbered(9), **options)
+
+
+def test_a_vector_goes_from_splits_to_link_flows_and_back():
+    options = {"scenario": random_scenario(6, steps=30), "split": "all"}
+    envs, env = RangeRoutingVectorEnv(num_envs=2, **options), RangeRoutingEnv(**options)
+    splits, flows = env.action_space.sample(), ecmp(options["scenario"])
+    for one in (envs, env):
+        one.reset(options={"index": 0})
+    for action in (splits, flows, splits, splits[::-1]):
+        many, info = envs.step([splits, action])[-1], env.step(action)[-1]
+        assert {key: many[key][1] for key in info} == pytest.approx(info, abs=1e-12)

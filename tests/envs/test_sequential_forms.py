@@ -6,8 +6,11 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 
 import te_gym
-from te_gym.envs.forms import vector
+from te_gym import _threads
+from te_gym.envs import critical_flow
+from te_gym.envs.forms import table, vector
 from te_gym.errors import InputError
+from te_gym.simulation import lanes
 
 from cases import random_scenario
 
@@ -15,10 +18,20 @@ pytestmark = pytest.mark.parametrize("name", ["TEGym/CriticalFlow-v0", "TEGym/Ra
 OPTIONS = {"scenario": random_scenario(1, steps=30), "split": "all", "episode_length": 3}
 
 
-@pytest.mark.parametrize("pairs_a_thread", [1, 10**6])
-def test_each_lane_is_a_single_environment(name, pairs_a_thread, monkeypatch):
-    monkeypatch.setattr(vector, "_PAIRS_A_THREAD", pairs_a_thread)
-    envs, singles = gym.make_vec(name, 3, **OPTIONS), [gym.make(name, **OPTIONS) for _ in range(3)]
+@pytest.mark.parametrize("way", ["batched", "failures", "threads", "little memory", "horizon"])
+def test_each_sub_environment_is_a_single_environment(name, way, monkeypatch):
+    options = OPTIONS | {"scenario": random_scenario(1 if way == "failures" else 6, steps=30)}
+    if way == "threads":
+        monkeypatch.setattr(_threads, "THREADS", 2)
+        monkeypatch.setattr(critical_flow.vector, "_FLOWS_A_THREAD", 1)
+        monkeypatch.setattr(lanes, "_PATHS_A_THREAD", 1)
+    if way == "little memory":
+        monkeypatch.setattr(table, "_MEMORY", 2000)
+        monkeypatch.setattr(vector, "_PAIRS_A_THREAD", 1)
+    if way == "horizon":
+        ranged = {"horizon": 2, "objective": "worst", "scenario": OPTIONS["scenario"]}
+        options |= ranged if "Range" in name else {"max_flows": 3, "default_routing": "ecmp"}
+    envs, singles = gym.make_vec(name, 3, **options), [gym.make(name, **options) for _ in range(3)]
     last = envs._episodes.last
     _, info = envs.reset(seed=0, options={"index": [0, 5, last - 1]})
     for single, index in zip(singles, info["index"], strict=True):
@@ -29,17 +42,17 @@ def test_each_lane_is_a_single_environment(name, pairs_a_thread, monkeypatch):
         assert observations in envs.observation_space
         for lane, single in enumerate(singles):
             seen, reward, _, over, figures = single.step(actions[lane])
-            assert (reward, over) == (rewards[lane], truncated[lane])
+            assert (reward, over) == (pytest.approx(rewards[lane], abs=1e-12), truncated[lane])
             assert figures.pop("index") == (info["final_info"] if over else info)["index"][lane]
-            assert figures == {key: info[key][lane] for key in figures}
+            assert figures == pytest.approx({key: info[key][lane] for key in figures}, abs=1e-12)
             if over:
                 assert data_equivalence(info["final_obs"][lane], seen, exact=True)
-                assert info["final_info"]["score"][lane] == figures["score"]
+                assert info["final_info"]["score"][lane] == info["score"][lane]
                 seen = single.reset(options={"index": info["index"][lane]})[0]
             assert all((observations[key][lane] == seen[key]).all() for key in seen)
 
 
-def test_one_bad_lane_moves_none_and_a_mask_resets_some(name):
+def test_one_bad_action_moves_none_and_a_mask_resets_some(name):
     envs, other = (gym.make_vec(name, 2, **OPTIONS) for _ in range(2))
     actions = envs.action_space.sample()
     bad = actions.copy()
@@ -47,9 +60,9 @@ def test_one_bad_lane_moves_none_and_a_mask_resets_some(name):
     envs.reset(seed=0)
     other.reset(seed=0)
     for wrong, cause in [
-        (bad, r"actions\[1\]\[0.* is NaN"),
-        (actions[:1], "each of 2"),
-        (0, "of 2"),
+        (bad, r"actions\[1(\]\[|, )0.* is NaN"),
+        (actions[:1], r"each of 2|expected \(2, "),
+        (0, r"each of 2|expected \(2, "),
     ]:
         with pytest.raises(InputError, match=cause):
             envs.step(wrong)

@@ -6,9 +6,9 @@ from gymnasium.vector import AutoresetMode
 
 from te_gym import _threads
 from te_gym.envs import AllocationEnv
-from te_gym.envs.allocation import rules as allocation_rules
 from te_gym.envs.forms import table
 from te_gym.errors import InputError
+from te_gym.simulation import lanes
 
 from cases import OBJECTIVES, diamond, random_scenario
 
@@ -89,7 +89,7 @@ def test_work_shared_among_threads_gives_the_same_rewards(monkeypatch):
         vector.action_space.seed(0)
         return vector.step(vector.action_space.sample())[1].tolist()
 
-    monkeypatch.setattr(allocation_rules, "_PATHS_A_THREAD", 1)
+    monkeypatch.setattr(lanes, "_PATHS_A_THREAD", 1)
     assert rewards(3) == rewards(1)
 
 

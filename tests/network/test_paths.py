@@ -161,3 +161,13 @@ def test_many_paths_are_mapped_from_the_cache_and_pickle_as_a_reference(
         entry.write_bytes(damaged)
         assert twin.paths_of(scenario_on(network, kind)) == twin.paths_of(plain)
         assert entry.read_bytes() == whole
+
+
+@pytest.mark.parametrize("kind", ["shortest", "disjoint"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_compiled_searches_find_what_the_interpreted_ones_do(seed, kind, monkeypatch):
+    network = random_network(seed)
+    pairs = np.argwhere(~np.eye(network.num_nodes, dtype=bool))
+    plain = routing.find_paths(network, pairs, kind, 5)._trie
+    monkeypatch.setattr(routing, "_FEW_STEPS", 0)
+    np.testing.assert_equal(routing.find_paths(network, pairs, kind, 5)._trie, plain)

@@ -14,7 +14,8 @@ from te_gym.benchmark.sweeps.jobs import Failure
 from te_gym.envs.registry import environment_names, find_environment
 from te_gym.results.commands import eval_command
 from te_gym.results.result import Result
-from te_gym.tasks.task import load_task, task_names
+from te_gym.tasks.names import task_names
+from te_gym.tasks.task import load_task
 
 
 @dataclass(frozen=True)

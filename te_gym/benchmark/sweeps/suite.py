@@ -16,8 +16,9 @@ from te_gym.errors import InputError, nearest, unknown
 from te_gym.methods import registry
 from te_gym.methods.context import Learner
 from te_gym.methods.trial import changed_options
+from te_gym.tasks.names import task_names
 from te_gym.tasks.sources import within
-from te_gym.tasks.task import Task, load_task, task_names
+from te_gym.tasks.task import Task, load_task
 from te_gym.tasks.yaml_file import YamlFile
 
 Seeds = Annotated[tuple[NonNegativeInt, ...], Field(min_length=1)]

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from te_gym._arrays import Bools, Floats
 from te_gym.envs.allocation.rules import AllocationRules
-from te_gym.envs.allocation.scoring import INFO
 from te_gym.envs.forms import rendering
 from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
@@ -17,8 +16,8 @@ from te_gym.envs.forms.team import TeamEnv
 from te_gym.envs.forms.vector import Mode, NativeVector
 from te_gym.errors import unknown
 from te_gym.scenarios import Scenario
+from te_gym.simulation import lanes
 from te_gym.simulation.counterfactual import METHODS
-from te_gym.simulation.inputs import checked_shape
 from te_gym.simulation.objective import DEFAULT_PENALTY
 
 
@@ -174,15 +173,13 @@ class AllocationVectorEnv(NativeVector):
         super().__init__(SingleEnv(rules, render_mode), num_envs, autoreset_mode)
 
     def _play(self, actions: Any, playing: Bools) -> tuple[Floats, dict[str, Floats]]:
-        index, loads = self._current(), np.empty_like(self._loads)
-        if playing.all():
-            figures = self._rules.judge_many(index, actions, loads)
-        else:  # the others' actions are ignored, whatever they hold
-            given = checked_shape(actions, (len(index), *self._rules.model.mask.shape), "actions")
-            given = np.where(playing[:, None, None], given, 0)
-            figures = self._rules.judge_many(index, given, loads) * playing
-        self._loads, self._at = loads, self._steps[index]
-        return figures[0].copy(), dict(zip(INFO, figures, strict=True))
+        rules, index, actions = self._rules, self._current(), self._as_array(actions, playing)
+        if not rules.table.holds_all or rules.model.mask.size > lanes.MOST_PATHS:
+            self._states = index.tolist()
+            return super()._play(actions, playing)
+        figures, self._loads = rules.play_many(index, actions)
+        self._at, figures = self._steps[index], figures * playing
+        return figures[0].copy(), dict(zip(rules.figures, figures, strict=True))
 
     def _arrive(self, chosen: Bools, *, afresh: bool) -> None:
         """A sub-environment's index is all of its state."""
@@ -254,7 +251,7 @@ class AllocationParallelEnv(TeamEnv):
         return dict(zip(self.possible_agents, scores.tolist(), strict=True))
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        return {"demand": whole["demand"][:, None]} | self._path_view(whole["capacity"])
+        return {"demand": whole["demand"][:, None]}
 
     def _without(self, action: Floats) -> Floats:
         return self._counterfactuals(action, np.zeros_like(action))

@@ -1,6 +1,6 @@
 """The rules that all forms of the Allocation environment share."""
 
-from functools import partial
+import math
 from typing import Any, NoReturn
 
 import numpy as np
@@ -9,27 +9,24 @@ from numpy.typing import ArrayLike, NDArray
 
 from te_gym import oracles
 from te_gym._arrays import Floats, Ints, finite, number
-from te_gym._threads import in_parallel
-from te_gym.envs.allocation import scoring
 from te_gym.envs.forms.episodes import Episodes, given_scenario
+from te_gym.envs.forms.scores import ROUNDING
 from te_gym.envs.forms.single import Step
 from te_gym.envs.forms.table import UNBOUNDED, Observation, Table
 from te_gym.errors import SolverError
 from te_gym.oracles.on_paths import price_bound
 from te_gym.oracles.proof import Bracket
 from te_gym.scenarios import Scenario
-from te_gym.simulation import LinkFlows, admm, counterfactuals, tiles
+from te_gym.simulation import LinkFlows, admm, counterfactuals, lanes, tiles
 from te_gym.simulation.inputs import checked_shape
 from te_gym.simulation.objective import build_model
 from te_gym.simulation.routings import Routing, run_by_links
-
-_PATHS_A_THREAD = 30_000  # fewer are done before a thread has woken
 
 
 class AllocationRules:
     """What each index of a split shows, and what an action scores there. It keeps no episode."""
 
-    figures: tuple[str, ...] = scoring.INFO
+    figures: tuple[str, ...] = ("score", "mlu", "satisfied", "lost", "optimum", "oracle_gap")
 
     def __init__(
         self,
@@ -67,45 +64,34 @@ class AllocationRules:
         return self.table.observe(index)
 
     def play(self, index: int, action: Routing, name: str) -> Step:
-        load = np.empty(self.scenario.network.num_links)
+        demand, capacity, bound, gap = self.table.problem(index)
         if isinstance(action, LinkFlows):
-            figures: tuple[float, ...] = self._figures_by_links(index, action, load)
+            figures, _, load = run_by_links(self.scenario, demand, action, self.objective, capacity)
         else:
             action = checked_shape(action, self.model.mask.shape, name)
-            if not (figures := self._figures(index, action, load))[0] <= 1.0:
-                _refuse(action, name)
-        info = dict(zip(scoring.INFO, figures, strict=False))
-        return Step(figures[0], info, load, self.episodes.steps[index], None)
+            figures, _, load = tiles.run(self._tiles, demand, capacity, action)
+        top, bottom = (bound, figures[0]) if self.model.mlu else (figures[0], bound)
+        score = 1.0 if top == bottom else top / bottom if bottom else math.inf
+        if not score <= 1.0 + ROUNDING and not isinstance(
+            action, LinkFlows
+        ):  # they may leave the paths
+            _refuse(action, name)
+        score = min(score, 1.0)
+        info = dict(zip(self.figures, (score, *figures[1:], bound, gap), strict=False))
+        return Step(score, info, load, self.episodes.steps[index], None)
 
-    def _figures(self, index: int, action: NDArray[Any], load: Floats) -> scoring.Info:
-        table, row = self.table, self.table.solved_row(index)
-        if len(self._tiles) == 1:
-            known = self.model, table.demand, table.capacity, table.optimum
-            return scoring.judge(*known, row, action, load)
-        figures, _, load[:] = tiles.run(self._tiles, table.demand[row], table.capacity[row], action)
-        return scoring.scored(figures, self.model.mlu, *table.optimum[row])
-
-    def _figures_by_links(self, index: int, flows: LinkFlows, load: Floats) -> tuple[float, ...]:
-        demand, capacity = self.table.state(index)
-        figures, _, load[:] = run_by_links(self.scenario, demand, flows, self.objective, capacity)
-        score, *rest = scoring.scored(figures, self.model.mlu, *self.table.bound(index))
-        return min(score, 1.0), *rest
-
-    def judge_many(self, indices: Ints, actions: ArrayLike, loads: Floats) -> Floats:
-        """The figures, with a row for each name in `scoring.INFO` and a column for each index."""
-        actions = checked_shape(actions, (len(indices), *self.model.mask.shape), "actions")
-        table, figures = self.table, np.empty((len(scoring.INFO), len(indices)))
-        if table.holds_all and len(self._tiles) == 1:
-            known = self.model, table.demand, table.capacity, table.optimum
-            table.solve_all(indices)
-            job = partial(scoring.judge_many, *known, indices, actions, loads, figures)
-            in_parallel(job, len(indices), _PATHS_A_THREAD // self.model.mask.size + 1)
-        else:
-            for i, index in enumerate(indices):
-                figures[:, i] = self._figures(index, actions[i], loads[i])
-        if not figures[0].max() <= 1.0:
+    def play_many(self, indices: Ints, actions: NDArray[Any]) -> tuple[Floats, Floats]:
+        """For a table that holds all: a row for each of the `figures`, and the links' loads."""
+        table = self.table
+        table.solve_all(indices)
+        found = lanes.run(self.model, table.demand, table.capacity, indices, actions, splits=False)
+        figures = np.concatenate([found.figures, table.optimum.take(indices, axis=0).T])
+        top, bottom = figures[[4, 0] if self.model.mlu else [0, 4]]
+        score = np.divide(top, bottom, out=np.ones(len(top)), where=top != bottom)
+        if not score.max() <= 1.0 + ROUNDING:
             _refuse(actions, "actions")
-        return figures
+        figures[0] = np.minimum(score, 1.0)
+        return figures, found.loads
 
     def counterfactual_scores(
         self, index: int, action: ArrayLike, alternatives: ArrayLike, agents: str, method: str
@@ -143,6 +129,7 @@ class AllocationRules:
         return Bracket(0.0, price_bound(self._tiles, demand, capacity, np.ones(len(capacity))))
 
 
-def _refuse(action: NDArray[Any], name: str) -> NoReturn:
+def _refuse(action: Any, name: str) -> NoReturn:
+    """Only rounding is trimmed off a score, so that a fault shows."""
     finite(action, name, action.shape)
     raise SolverError("the action beat the proven optimum, so one of the two is wrong")

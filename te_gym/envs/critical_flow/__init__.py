@@ -4,11 +4,8 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
-from te_gym.envs.critical_flow.env import (
-    CriticalFlowEnv,
-    CriticalFlowParallelEnv,
-    CriticalFlowVectorEnv,
-)
+from te_gym.envs.critical_flow.env import CriticalFlowEnv, CriticalFlowParallelEnv
+from te_gym.envs.critical_flow.vector import CriticalFlowVectorEnv
 from te_gym.envs.forms.record import Environment, Options, Values
 from te_gym.envs.forms.scores import label_least_mlu
 

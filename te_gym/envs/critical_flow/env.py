@@ -1,4 +1,4 @@
-"""CriticalFlow-v0, in its three forms."""
+"""CriticalFlow-v0 for Gymnasium and for PettingZoo."""
 
 from functools import partial
 from typing import Any
@@ -13,7 +13,6 @@ from te_gym.envs.forms import rendering
 from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
-from te_gym.envs.forms.vector import Mode, NativeVector
 from te_gym.errors import InputError
 from te_gym.scenarios import Scenario
 from te_gym.simulation import LinkFlows
@@ -168,23 +167,6 @@ class CriticalFlowEnv(SingleEnv):
         )
 
 
-class CriticalFlowVectorEnv(NativeVector):
-    """`num_envs` of `CriticalFlowEnv`, with the same arguments, solved on all cores.
-
-    It restarts episodes, fills `info` and takes options just as `AllocationVectorEnv` does.
-    """
-
-    def __init__(
-        self,
-        scenario: Scenario | str | None = None,
-        *,
-        num_envs: int = 1,
-        autoreset_mode: Mode = "SameStep",
-        **options: Any,
-    ) -> None:
-        super().__init__(CriticalFlowEnv(scenario, **options), num_envs, autoreset_mode)
-
-
 class CriticalFlowParallelEnv(TeamEnv):
     """`CriticalFlowEnv`, in which each flow bids for a place among the critical ones.
 
@@ -224,7 +206,6 @@ class CriticalFlowParallelEnv(TeamEnv):
         super().__init__(partial(CriticalFlowEnv, scenario, **options), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        own = {
+        return {
             key: whole[key].reshape(len(self._stretch), -1) for key in whole if key != "capacity"
         }
-        return own | self._path_view(whole["capacity"])

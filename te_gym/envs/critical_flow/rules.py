@@ -96,7 +96,7 @@ class CriticalFlowRules:
         self.penalty = penalty
         self.episodes = Episodes(scenario, split, episode_length)
         self.default = DefaultRouting(scenario, default_routing)
-        self._table = Table(scenario, self.episodes.steps, partial(least_mlu, scenario))
+        self.table = Table(scenario, self.episodes.steps, partial(least_mlu, scenario))
 
     def action_space(self) -> spaces.Box:
         return spaces.Box(-1.0, 1.0, (len(self.scenario.pairs),), np.float32)
@@ -113,10 +113,10 @@ class CriticalFlowRules:
 
     def arrive(self, index: int, left: tuple[Bools, Floats] | None) -> State:
         if index:
-            before = self._table.state(index - 1)[0]
+            before = self.table.state(index - 1)[0]
         else:
             before = self.scenario.demand(max(self.episodes.steps[0] - 1, 0))
-        demand, capacity = self._table.state(index)
+        demand, capacity = self.table.state(index)
         default = self.default.under(capacity)
         chosen, splits = left or (np.zeros(len(demand), bool), np.zeros_like(default.splits))
         steered: Any = splits.any(axis=1)
@@ -146,7 +146,7 @@ class CriticalFlowRules:
             outcome, gap = scoring.reroute(paths._trie, preference(paths), now, critical)
             require_proof(gap)
         mlu, disturbance, splits, load = outcome
-        optimum, gap = self._table.bound(state.index)
+        optimum, gap = self.table.bound(state.index)
         score, total = float(mlu_score(optimum, mlu)), now.demand.sum()
         lost = now.demand @ (now.default.start[:-1] == now.default.start[1:])
         info = {
@@ -172,12 +172,15 @@ class CriticalFlowRules:
             )
         mlu, moved, gap = scoring.reroute_each(paths._trie, preference(paths), state.now, choices)
         require_proof(gap.max())
-        return mlu_score(self._table.bound(state.index)[0], mlu), moved
+        return mlu_score(self.table.bound(state.index)[0], mlu), moved
 
 
 def highest(values: Floats, count: int) -> Bools:
-    """The `count` highest of the values above 0. Of equal ones, the first."""
+    """In each row, the `count` highest of the values above 0. Of equal ones, the first."""
     chosen = values > 0
-    if np.count_nonzero(chosen) > count:
-        chosen[np.argsort(-values, kind="stable")[count:]] = False
-    return chosen
+    if not 0 < count < np.count_nonzero(chosen, axis=-1).max():
+        return chosen & (count > 0)
+    cut = np.partition(values, -count, axis=-1)[..., -count, None]
+    above, level = values > cut, values == cut
+    spare = count - np.count_nonzero(above, axis=-1, keepdims=True)
+    return np.asarray(chosen & (above | (level & (level.cumsum(axis=-1) <= spare))))

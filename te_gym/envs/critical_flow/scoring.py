@@ -1,6 +1,6 @@
 """From a choice of critical flows to the splits, the MLU and the disturbance."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -92,3 +92,37 @@ def reroute_each(trie: Trie, liking: Floats, now: Situation, choices: Bools) -> 
         outcome, figures[2, i] = reroute(trie, liking, now, choices[i])
         figures[0, i], figures[1, i] = outcome[0], outcome[1]
     return figures
+
+
+@kernel
+def step_each(
+    trie: Trie,
+    liking: Floats,
+    default: Default,
+    before: Any,
+    choices: Bools,
+    after: Any,
+    figures: Floats,
+    start: int,
+    stop: int,
+) -> None:
+    """`reroute` for a vector's rows. `figures` gets the MLU, disturbance, lost share and gap."""
+    (demands, capacities, index, previous, was_steered), (splits, steered, loads) = before, after
+    for i in range(start, stop):
+        demand, lost = demands[index[i]], 0.0
+        now = Situation(demand, capacities[index[i]], default, previous[i], was_steered[i])
+        (figures[0, i], figures[1, i], own, load), figures[3, i] = reroute(
+            trie, liking, now, choices[i]
+        )
+        for link in range(len(load)):
+            loads[i, link] = load[link]
+        for pair in range(len(demand)):
+            lost += demand[pair] * (default.start[pair] == default.start[pair + 1])
+            steered[i, pair] = False
+            for slot in range(own.shape[1]):
+                steered[i, pair] |= own[pair, slot] != 0.0
+            for slot in range(own.shape[1]):
+                splits[i, pair, slot] = (
+                    own[pair, slot] if steered[i, pair] else default.splits[pair, slot]
+                )
+        figures[2, i] = lost and lost / demand.sum()

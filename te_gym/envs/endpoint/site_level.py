@@ -141,4 +141,4 @@ class EndpointParallelEnv(TeamEnv):
         super().__init__(lambda **more: SiteLevel(make(**more)), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        return {"class_demand": whole["class_demand"]} | self._path_view(whole["capacity"])
+        return {"class_demand": whole["class_demand"]}

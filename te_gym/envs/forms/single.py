@@ -59,6 +59,7 @@ class SingleEnv(gym.Env[Observation, Any]):
         self._rules, self.scenario, self.steps = rules, rules.scenario, rules.episodes.steps
         self.action_space = rules.action_space()
         self.observation_space = rules.observation_space()
+        self._blank = dict.fromkeys(rules.figures, 0.0)
         self._state: Any = None
         self._last: Step | None = None
         self._index = self._elapsed = 0
@@ -69,7 +70,7 @@ class SingleEnv(gym.Env[Observation, Any]):
         super().reset(seed=seed)
         self._index = index = self._rules.episodes.start(self.np_random, options)
         self._state, self._last, self._elapsed = self._rules.arrive(index, None), None, 0
-        return self._observe(), {"index": index} | dict.fromkeys(self._rules.figures, 0.0)
+        return self._rules.observe(self._state), {"index": index, **self._blank}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         rules, state = self._rules, self._current()
@@ -77,8 +78,8 @@ class SingleEnv(gym.Env[Observation, Any]):
         self._elapsed += 1
         self._index, over = rules.episodes.advance(self._index, self._elapsed)
         self._state, terminated = rules.arrive(self._index, step.left), rules.episodes.terminates
-        info = {"index": self._index} | step.info
-        return self._observe(), step.reward, terminated, over and not terminated, info
+        info = {"index": self._index, **step.info}
+        return rules.observe(self._state), step.reward, terminated, over and not terminated, info
 
     def preview(self, actions: ArrayLike) -> Floats:
         """The reward that each of `actions` would get now. It takes no step."""

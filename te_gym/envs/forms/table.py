@@ -35,6 +35,7 @@ class Table:
         }
         self._views = np.empty(rows, object)
         self._filled, self._solved = np.full(rows, -1), np.full(rows, -1)  # with which index
+        self._problems: dict[int, tuple[Floats, Floats, float, float]] = {}
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -51,6 +52,18 @@ class Table:
         with self._lock:
             bound, gap = self.optimum[self.solved_row(index)].tolist()
         return bound, gap
+
+    def problem(self, index: int) -> tuple[Floats, Floats, float, float]:
+        """`state` and `bound` together, at less cost. Its arrays must not be written to."""
+        if (known := self._problems.get(index)) is None:
+            known = (*self.state(index), *self.bound(index))
+            if self.holds_all:
+                known = self._problems[index] = (
+                    self.demand[index],
+                    self.capacity[index],
+                    *known[2:],
+                )
+        return known
 
     def row(self, index: int) -> int:
         row = index % self._rows
@@ -85,16 +98,17 @@ class Table:
         if not self.holds_all:
             each = [self.observe(index) for index in indices]
             return {name: np.array([one[name] for one in each]) for name in self.seen}
-        self._fill(indices)
+        self.fill(indices)
         return {name: table.take(indices, axis=0) for name, table in self.seen.items()}
 
     def observe_each(self, indices: Ints) -> NDArray[np.object_]:
         """An observation for each index. Their arrays may be shared, and are then read-only."""
         if not self.holds_all:
             return np.fromiter(map(self.observe, indices), object, len(indices))
-        self._fill(indices)
+        self.fill(indices)
         return np.fromiter(map(dict.copy, self._views[indices].tolist()), object, len(indices))
 
-    def _fill(self, indices: Ints) -> None:
+    def fill(self, indices: Ints) -> None:
+        """For a table that holds all."""
         for index in indices[self._filled[indices] < 0]:
             self.row(index)

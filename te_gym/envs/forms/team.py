@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from itertools import repeat
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -15,6 +14,7 @@ from pettingzoo import ParallelEnv
 from te_gym._arrays import Floats, Floats32, finite
 from te_gym.envs.forms.flat import LIMIT, Flat
 from te_gym.envs.forms.table import UNBOUNDED, Observation
+from te_gym.envs.forms.vector import apart
 from te_gym.errors import InputError, unknown
 from te_gym.simulation.counterfactual import build_team
 from te_gym.simulation.objective import stretch
@@ -33,7 +33,7 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         self._env, self._kind, self._reward = (env := make()), agents, reward
         self._flat = Flat(make) if flat else None
         self.scenario, self.render_mode = env.scenario, env.render_mode
-        self._stretch = stretch(self.scenario.paths)
+        self._stretch, self._paths_under = stretch(self.scenario.paths), b""
         self._typical = (
             float(self.scenario.typical_demand().mean() / self.scenario.unit) if flat else 0.0
         )
@@ -62,7 +62,7 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
 
     @abstractmethod
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        """The parts of a local observation, each with a row for every pair."""
+        """The parts of a local observation, other than those on paths, with a row for each pair."""
 
     def _without(self, action: Floats) -> Floats:
         """For each agent, the reward if it alone played the lowest action."""
@@ -138,12 +138,14 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
 
     def _shared_out(self, per_pair: Any) -> Any:
         """A row for each pair, as a block for each agent."""
-        return np.concatenate([per_pair, np.zeros_like(per_pair[:1])])[self._own]
+        padding = np.zeros((1, *per_pair.shape[1:]), per_pair.dtype)
+        return np.concatenate([per_pair, padding]).take(self._own, axis=0)
 
     def _blocks(self, whole: Observation) -> Any:
         """All agents' observations, as one with a first axis of agents."""
         parts = self._per_pair(whole)
-        blocks = {key: self._shared_out(part.astype(np.float32)) for key, part in parts.items()}
+        blocks = {key: self._shared_out(part) for key, part in parts.items()}
+        blocks |= self._path_blocks(whole["capacity"])
         if not self._flat:
             return blocks
         for key in set(blocks) - set(
@@ -162,18 +164,21 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         )
 
     def _local_views(self, whole: Observation) -> dict[str, Any]:
-        each = blocks = self._blocks(whole)
-        if not self._flat:
-            each = map(dict, map(zip, repeat(list(blocks)), zip(*blocks.values(), strict=True)))
-        return dict(zip(self.possible_agents, each, strict=True))
+        blocks = self._blocks(whole)
+        return dict(zip(self.possible_agents, blocks if self._flat else apart(blocks), strict=True))
 
-    def _path_view(self, capacity: Floats32) -> dict[str, NDArray[Any]]:
-        narrowest = self.scenario.paths.bottleneck(capacity)
-        return {
-            "path_capacity": narrowest,
-            "path_mask": narrowest > 0,
-            "path_stretch": self._stretch,
-        }
+    def _path_blocks(self, capacity: Floats32) -> dict[str, Floats32]:
+        """What the agents see of their paths. It is kept until the capacities change."""
+        if (key := capacity.tobytes()) != self._paths_under:
+            narrowest = self.scenario.paths.bottleneck(capacity)
+            parts = {
+                "path_capacity": narrowest,
+                "path_mask": narrowest > 0,
+                "path_stretch": self._stretch,
+            }
+            self._paths = {name: self._shared_out(np.float32(parts[name])) for name in parts}
+            self._paths_under = key
+        return {name: block.copy() for name, block in self._paths.items()}
 
 
 def as_one(team: TeamEnv, decide: Callable[[Each[Any]], Each[Any]]) -> Callable[[Any], Floats]:

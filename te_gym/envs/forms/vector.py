@@ -1,7 +1,10 @@
 """The native vector form. An environment may replace how its sub-environments are played."""
 
 import warnings
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Mapping, Sequence
+from itertools import repeat
+from operator import setitem
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,7 @@ from gymnasium.error import ResetNeeded
 from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
+from numpy.typing import NDArray
 
 from te_gym._arrays import Bools, Floats, Ints, untensored, whole
 from te_gym._threads import in_parallel
@@ -16,6 +20,7 @@ from te_gym.envs.forms import rendering
 from te_gym.envs.forms.single import SingleEnv, Step
 from te_gym.envs.forms.table import Observation
 from te_gym.errors import InputError, unknown
+from te_gym.simulation.inputs import checked_shape
 
 Mode = AutoresetMode | str
 _PAIRS_A_THREAD = 2000  # on fewer, the threads spend their time waiting for Python's lock
@@ -153,6 +158,11 @@ class NativeVector(VectorEnv):
             figures[:, i] = [info[name] for name in rules.figures]
         return rewards, dict(zip(rules.figures, figures, strict=True))
 
+    def _as_array(self, actions: Any, playing: Bools) -> NDArray[Any]:
+        """For a vector that plays all at once. The others' actions become 0, whatever they hold."""
+        given = checked_shape(actions, self.action_space.shape or (), "actions")
+        return given if playing.all() else np.where(playing, given.T, 0).T.copy()
+
     def _arrive(self, chosen: Bools, *, afresh: bool) -> None:
         for i in np.flatnonzero(chosen):
             left = None if afresh else self._left[i]
@@ -164,6 +174,15 @@ class NativeVector(VectorEnv):
 
     def _observe_each(self, chosen: Bools) -> Any:
         return [self._rules.observe(self._states[i]) for i in np.flatnonzero(chosen)]
+
+
+def apart(batch: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A dict of batches, as a dict for each row."""
+    (first, values), *rest = batch.items()
+    rows = [{first: value} for value in values]
+    for key, values in rest:  # a third of the time of `dict(zip(...))` for each row
+        deque(map(setitem, rows, repeat(key), values), maxlen=0)
+    return rows
 
 
 def checked_autoreset(mode: Mode) -> AutoresetMode:

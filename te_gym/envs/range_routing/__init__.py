@@ -6,11 +6,8 @@ from pydantic import PositiveInt
 
 from te_gym.envs.forms.record import Environment, Options
 from te_gym.envs.forms.scores import label_least_mlu
-from te_gym.envs.range_routing.env import (
-    RangeRoutingEnv,
-    RangeRoutingParallelEnv,
-    RangeRoutingVectorEnv,
-)
+from te_gym.envs.range_routing.env import RangeRoutingEnv, RangeRoutingParallelEnv
+from te_gym.envs.range_routing.vector import RangeRoutingVectorEnv
 
 
 class RangeRoutingOptions(Options):

@@ -1,4 +1,4 @@
-"""RangeRouting-v0, in its three forms."""
+"""RangeRouting-v0 for Gymnasium and for PettingZoo."""
 
 from functools import partial
 from typing import Any
@@ -11,7 +11,6 @@ from te_gym.envs.forms import rendering
 from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
-from te_gym.envs.forms.vector import Mode, NativeVector
 from te_gym.envs.range_routing.rules import RangeRoutingRules
 from te_gym.scenarios import Scenario
 
@@ -131,23 +130,6 @@ class RangeRoutingEnv(SingleEnv):
         return (unseen / self.scenario.unit).astype(np.float32)
 
 
-class RangeRoutingVectorEnv(NativeVector):
-    """`num_envs` of `RangeRoutingEnv`, with the same arguments.
-
-    It restarts episodes, fills `info` and takes options just as `AllocationVectorEnv` does.
-    """
-
-    def __init__(
-        self,
-        scenario: Scenario | str | None = None,
-        *,
-        num_envs: int = 1,
-        autoreset_mode: Mode = "SameStep",
-        **options: Any,
-    ) -> None:
-        super().__init__(RangeRoutingEnv(scenario, **options), num_envs, autoreset_mode)
-
-
 class RangeRoutingParallelEnv(TeamEnv):
     """`RangeRoutingEnv`, with the agents and the actions of `AllocationParallelEnv`.
 
@@ -178,4 +160,4 @@ class RangeRoutingParallelEnv(TeamEnv):
         super().__init__(partial(RangeRoutingEnv, scenario, **options), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        return {"history": whole["history"].T} | self._path_view(whole["capacity"])
+        return {"history": whole["history"].T}

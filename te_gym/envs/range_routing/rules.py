@@ -8,7 +8,7 @@ import numpy as np
 from gymnasium import spaces
 
 from te_gym import oracles
-from te_gym._arrays import Floats, finite, whole
+from te_gym._arrays import Floats, Ints, finite, whole
 from te_gym.envs.forms.episodes import Episodes, given_scenario
 from te_gym.envs.forms.scores import least_mlu, mlu_score, routable
 from te_gym.envs.forms.single import Step
@@ -51,11 +51,11 @@ class RangeRoutingRules:
         if objective not in OBJECTIVES:
             raise unknown("objective", objective, OBJECTIVES)
         steps = decision_steps(scenario, split, history, horizon)
-        self.history, self.horizon, self._objective = history, horizon, objective
+        self.history, self.horizon, self.objective = history, horizon, objective
         self.episodes = Episodes(scenario, split, episode_length, steps)
-        self._table = Table(scenario, scenario.steps("all"), partial(least_mlu, scenario))
+        self.table = Table(scenario, scenario.steps("all"), partial(least_mlu, scenario))
         self.figures += ("range_ratio",) * (objective == "range")
-        self._least_delay: dict[int, float] = {}
+        self._least_delay = np.full(len(scenario), np.nan)
 
     def action_space(self) -> spaces.Box:
         return spaces.Box(0.0, 1.0, self.scenario.paths.mask.shape, np.float32)
@@ -76,7 +76,7 @@ class RangeRoutingRules:
     def matrices(self, state: State, start: int, stop: int) -> Floats:
         """The demands from `start` to before `stop`, counted from the first unseen one."""
         now = self.episodes.steps[state.index]
-        return np.array([self._table.state(step)[0] for step in range(now + start, now + stop)])
+        return np.array([self.table.state(step)[0] for step in range(now + start, now + stop)])
 
     def target(self, state: State) -> RangeProblem:
         """For the last matrix seen and the unseen ones. Ties go to the oblivious routing."""
@@ -92,7 +92,7 @@ class RangeRoutingRules:
             action = finite(action, name, scenario.paths.mask.shape)
         rows, disturbance = [], 0.0
         for step in range(now, now + self.horizon):
-            demand, capacity = self._table.state(step)
+            demand, capacity = self.table.state(step)
             played = play(scenario, action, capacity)
             if step == now and state.previous is not None:
                 disturbance = moved_share(demand, play(scenario, state.previous, capacity), played)
@@ -102,8 +102,8 @@ class RangeRoutingRules:
         info = {key: sum(row[key] for row in rows) / len(rows) for key in rows[0]}
         info["worst_mlu_ratio"] = max(row["mlu_ratio"] for row in rows)
         info["disturbance"] = disturbance
-        reward = info["score"] if self._objective == "mean" else min(row["score"] for row in rows)
-        if self._objective == "range":
+        reward = info["score"] if self.objective == "mean" else min(row["score"] for row in rows)
+        if self.objective == "range":
             info["range_ratio"] = self._range_ratio(state, action)
             reward = 1 / info["range_ratio"]
         return Step(reward, info, load, step, action)
@@ -111,15 +111,11 @@ class RangeRoutingRules:
     def _figures(
         self, step: int, demand: Floats, capacity: Floats, played: Played, load: Floats
     ) -> dict[str, float]:
-        mlu, (optimum, gap) = max_utilisation(load, capacity), self._table.bound(step)
+        mlu, (optimum, gap) = max_utilisation(load, capacity), self.table.bound(step)
         score, delay_ratio = float(mlu_score(optimum, mlu)), 1.0
         if optimum:
-            scale = DELAY_MLU / optimum
-            if step not in self._least_delay:
-                carried = routable(self.scenario, demand, capacity) * scale
-                least = oracles.least_delay(self.scenario, carried, capacity=capacity)
-                self._least_delay[step] = least.bound
-            delay_ratio = max(total_delay(load * scale, capacity) / self._least_delay[step], 1.0)
+            delay = total_delay(load * (DELAY_MLU / optimum), capacity)
+            delay_ratio = max(delay / float(self.least_delays(np.array([step]))[0]), 1.0)
         return {
             "score": score,
             "mlu_ratio": 1 / score,
@@ -129,6 +125,17 @@ class RangeRoutingRules:
             "optimum": optimum,
             "oracle_gap": gap,
         }
+
+    def least_delays(self, steps: Ints) -> Floats:
+        """Of each step's matrix, scaled to a least MLU of `DELAY_MLU`."""
+        for step in set(steps[np.isnan(self._least_delay[steps])].tolist()):
+            (demand, capacity), optimum = self.table.state(step), self.table.bound(step)[0]
+            carried = routable(self.scenario, demand, capacity) * (DELAY_MLU / (optimum or 1.0))
+            least = (
+                oracles.least_delay(self.scenario, carried, capacity=capacity) if optimum else None
+            )
+            self._least_delay[step] = least.bound if least else 1.0
+        return self._least_delay[steps]
 
     def _range_ratio(self, state: State, action: Floats | LinkFlows) -> float:
         if isinstance(action, LinkFlows):
