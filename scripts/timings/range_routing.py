@@ -15,7 +15,6 @@ from .stopwatch import empty_cache, report
 
 TASK = "RangeRouting-Abilene-v0"
 INTERVALS = range(1000, 1006)
-TISCALI = (820, 860, 880, 960)  # one of stable traffic, and three of dynamic
 
 full_program = runpy.run_path(str(Path(__file__).parents[2] / "tests" / "twin.py"))["range_program"]
 
@@ -59,7 +58,3 @@ def main() -> None:
     print(
         f"Labelling Abilene's first week, {count} windows: {seconds:.0f} s (target: at most 600 s)"
     )
-
-    tiscali = te_gym.load_task("RangeRouting-Tiscali-v0").scenario
-    times = ", ".join(f"{interval(tiscali, step, 0.01)[1]:.1f}" for step in TISCALI)
-    print(f"A Tiscali interval to 1%, stable and then dynamic: {times} s (target: at most 60 s)")

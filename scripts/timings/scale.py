@@ -1,6 +1,5 @@
 """Paths, the simulator, the oracle and the agents on each large network, in a fresh process."""
 
-from collections.abc import Callable
 from itertools import islice
 
 import networkx as nx
@@ -13,7 +12,8 @@ from te_gym import oracles, simulation
 from te_gym.methods.context import context_for
 from te_gym.methods.registry import installed_method
 
-from .stopwatch import empty_cache, in_fresh_process, peak_memory, race, timed
+from .jobs import scipy_simulation
+from .stopwatch import empty_cache, in_fresh_process, peak_memory, timed
 
 GAP = 0.005
 SAMPLE = 100  # pairs for networkx
@@ -35,21 +35,6 @@ def networkx_seconds(scenario: te_gym.Scenario) -> float:
         theirs = [nx.path_weight(graph, path, "weight") for path in paths]
         np.testing.assert_allclose(lengths[lengths > 0], theirs)
     return seconds / SAMPLE * len(scenario.pairs)
-
-
-def scipy_simulation(
-    scenario: te_gym.Scenario, demand: np.ndarray, splits: np.ndarray
-) -> Callable[[], float]:
-    uses, capacity = scenario.paths.incidence(), scenario.network.capacity
-    by_link, exists = uses.T.tocsr(), scenario.paths.mask.ravel()
-    starts = uses.indptr[:-1][exists]
-
-    def delivered() -> float:
-        flow = (splits / np.maximum(splits.sum(axis=1, keepdims=True), 1) * demand[:, None]).ravel()
-        used = np.maximum(by_link @ flow / capacity, 1)
-        return float((flow[exists] / np.maximum.reduceat(used[uses.indices], starts)).sum())
-
-    return delivered
 
 
 def interior_point(scenario: te_gym.Scenario, demand: np.ndarray) -> tuple[float, float]:
@@ -106,10 +91,7 @@ def measure(name: str) -> None:
     if name == "Kdl":
         plain = scipy_simulation(scenario, demand, splits)
         np.testing.assert_allclose(outcome.value, plain())
-        slow, step = race(
-            lambda: bool(plain()), lambda: bool(simulation.simulate(scenario, demand, splits))
-        )
-        ratios[f"a simulation, over SciPy's {slow * 1000:.0f} ms (target: 20x)"] = slow / step
+        slow = timed(plain, 5)[1]
         ratios["teal's decision, in SciPy simulations (target: at most 3x)"] = (
             seconds["teal"] / slow
         )

@@ -106,7 +106,7 @@ def _run(
 
 
 @kernel
-def _at(row: int, lane: int) -> Any:
+def _at(row: Any, lane: int) -> Any:
     """Unsigned, so that numba does not test each index for a count from the end."""
     return np.uint64(row) * np.uint64(_LANES) + np.uint64(lane)
 

@@ -56,9 +56,11 @@ def each(job: Callable[[int], R], tiles: Sized) -> list[R]:
     if len(tiles) == 1:
         return [job(0)]
     results: list[Any] = [None] * len(tiles)
+    waiting = iter(range(len(tiles)))
 
-    def some(start: int, stop: int) -> None:
-        results[start:stop] = map(job, range(start, stop))
+    def some(_start: int, _stop: int) -> None:
+        for i in waiting:  # a thread that wakes late takes fewer
+            results[i] = job(i)
 
     in_parallel(some, len(tiles), 1)
     return results

@@ -12,6 +12,7 @@ from te_gym.envs.forms import rendering
 from te_gym.envs.forms.flat import Flat, FlatEnv, FlatVector
 from te_gym.envs.forms.record import Environment
 from te_gym.envs.forms.team import TeamEnv
+from te_gym.envs.forms.team_vector import TeamVector
 from te_gym.envs.forms.vector import Mode, checked_autoreset
 from te_gym.envs.registry import environment_names, find_environment
 from te_gym.errors import InputError
@@ -47,16 +48,28 @@ def vector_env(
     max_episode_steps: int | None = None,
     num_envs: int = 1,
     flat: bool = False,
+    agents: str | None = None,
     autoreset_mode: Mode = AutoresetMode.SAME_STEP,
     **options: Any,
 ) -> Any:
     if max_episode_steps is not None:
         raise InputError("the native vector takes episode_length, not max_episode_steps")
+    if options.get("reward") == "team":
+        del options["reward"]
     (record, options), mode = _resolved(name, options), checked_autoreset(autoreset_mode)
+    team = (
+        None if agents is None else parallel_env(record.name, agents=agents, flat=flat, **options)
+    )
+    if team and not (record.vector and isinstance(team, TeamEnv) and "reward" not in options):
+        raise InputError(
+            "a vector of teams is for the built-in environments, and the team's reward"
+        )
     if record.vector is None:
         makers = [partial(single_env, record.name, flat, **options)] * num_envs
         return SyncVectorEnv(makers, autoreset_mode=mode)
     envs = record.vector(num_envs=num_envs, autoreset_mode=mode, **options)
+    if team:
+        return TeamVector(record.flat_view(envs), team)
     return FlatVector(record.flat_view(envs), Flat(flat_maker(record, options))) if flat else envs
 
 

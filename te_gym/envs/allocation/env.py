@@ -251,7 +251,7 @@ class AllocationParallelEnv(TeamEnv):
         return dict(zip(self.possible_agents, scores.tolist(), strict=True))
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        return {"demand": whole["demand"][:, None]}
+        return {"demand": whole["demand"][..., None]}
 
     def _without(self, action: Floats) -> Floats:
         return self._counterfactuals(action, np.zeros_like(action))

@@ -206,6 +206,5 @@ class CriticalFlowParallelEnv(TeamEnv):
         super().__init__(partial(CriticalFlowEnv, scenario, **options), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        return {
-            key: whole[key].reshape(len(self._stretch), -1) for key in whole if key != "capacity"
-        }
+        rows = (*whole["demand"].shape, -1)
+        return {key: whole[key].reshape(rows) for key in whole if key != "capacity"}

@@ -156,8 +156,14 @@ class FlatVector(VectorWrapper):
     def step(self, actions: Any) -> Any:
         native = self._flat.action(actions, "actions", (self.num_envs,))
         observations, *rest, info = self.env.step(native)
-        if "final_obs" in info:
-            ended = list(map(_parts, info["final_obs"][info["_final_obs"]]))
-            rows = self._flat.observation({key: [one[key] for one in ended] for key in ended[0]})
-            info["final_obs"][info["_final_obs"]] = np.fromiter(rows, object, len(rows))
+        info = with_final_obs(info, self._flat.observation)
         return self._flat.observation(observations), *rest, info
+
+
+def with_final_obs(info: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """`info`, with its final observations put through `convert`, all as one batch."""
+    if "final_obs" in info:
+        ended = list(map(_parts, info["final_obs"][info["_final_obs"]]))
+        rows = convert({key: np.array([one[key] for one in ended]) for key in ended[0]})
+        info["final_obs"][info["_final_obs"]] = np.fromiter(rows, object, len(rows))
+    return info

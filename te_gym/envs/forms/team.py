@@ -44,6 +44,9 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         own = np.full((len(counts), counts.max()), len(pairs))
         own[np.arange(counts.max()) < counts[:, None]] = team.pairs
         self._own = own[:, 0] if agents == "demand" else own
+        self._place = np.argsort(own, axis=None, kind="stable")[
+            : len(pairs)
+        ]  # each pair's, in there
         self.possible_agents = names = [
             f"pair_{src}_{dst}" if agents == "demand" else f"source_{src}"
             for src, dst in pairs[own[:, 0]].tolist()
@@ -62,7 +65,10 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
 
     @abstractmethod
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        """The parts of a local observation, other than those on paths, with a row for each pair."""
+        """The parts of a local observation, other than those on paths, with a row for each pair.
+
+        Any axes of a batch come first.
+        """
 
     def _without(self, action: Floats) -> Floats:
         """For each agent, the reward if it alone played the lowest action."""
@@ -107,10 +113,7 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         )
 
     def state(self) -> Floats32:
-        whole = self._env._observe()
-        if self._flat:
-            return self._flat.observation(whole)
-        return np.concatenate([part.ravel() for part in whole.values()])
+        return self._state_of(self._env._observe())
 
     def render(self) -> Any:
         return self._env.render()
@@ -119,14 +122,18 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         """The agents' actions as one."""
         if not isinstance(actions, Mapping):
             raise InputError("actions must be a dict from each agent's name to its action")
-        names, (pairs, *row) = self.possible_agents, self._env.action_space.shape
+        names = self.possible_agents
         try:
             given = finite([actions[name] for name in names], "", (len(actions), *self._shape))
         except (KeyError, InputError):
             self._refuse(actions)
-        joined = np.empty((pairs + 1, *row))
-        joined[self._own] = given.reshape((*self._own.shape, *row))
-        return self._flat.action(joined[:-1].ravel()) if self._flat else joined[:-1]
+        return self._together(given)
+
+    def _together(self, given: Floats, batch: tuple[int, ...] = ()) -> Floats:
+        """From a block for each agent, after the axes of any `batch`."""
+        row = self._env.action_space.shape[1:]
+        rows = given.reshape((*batch, self._own.size, *row)).take(self._place, axis=len(batch))
+        return self._flat.action(rows.reshape(*batch, -1), batch=batch) if self._flat else rows
 
     def _refuse(self, actions: Mapping[str, ArrayLike]) -> NoReturn:
         for name in self.possible_agents:
@@ -136,24 +143,34 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         stranger = next(name for name in actions if name not in self.action_spaces)
         raise InputError(f"there is no agent named {stranger!r}")
 
-    def _shared_out(self, per_pair: Any) -> Any:
-        """A row for each pair, as a block for each agent."""
-        padding = np.zeros((1, *per_pair.shape[1:]), per_pair.dtype)
-        return np.concatenate([per_pair, padding]).take(self._own, axis=0)
+    def _shared_out(self, per_pair: Any, axis: int = 0) -> Any:
+        """A row for each pair along `axis`, as a block for each agent."""
+        if self._own.size > len(self._place):
+            per_pair = np.concatenate([per_pair, np.zeros_like(per_pair.take([0], axis))], axis)
+        return per_pair.take(self._own, axis)
 
     def _blocks(self, whole: Observation) -> Any:
-        """All agents' observations, as one with a first axis of agents."""
-        parts = self._per_pair(whole)
-        blocks = {key: self._shared_out(part) for key, part in parts.items()}
-        blocks |= self._path_blocks(whole["capacity"])
+        """All agents' observations, as one with an axis of agents, after those of any batch."""
+        parts, capacity, axis = self._per_pair(whole), whole["capacity"], whole["capacity"].ndim - 1
+        blocks = {key: self._shared_out(part, axis) for key, part in parts.items()}
+        if axis and (capacity != capacity[0]).any():
+            each = list(map(self._path_blocks, capacity))
+            blocks |= {key: np.array([one[key] for one in each]) for key in each[0]}
+        else:
+            for key, block in self._path_blocks(capacity[0] if axis else capacity).items():
+                blocks[key] = block[None].repeat(len(capacity), 0) if axis else block.copy()
         if not self._flat:
             return blocks
-        for key in set(blocks) - set(
-            self._FRACTIONS
-        ):  # amounts, as a mean demand or a path sees them
+        for key in set(blocks) - set(self._FRACTIONS):  # a demand goes by the mean demand
             blocks[key] = np.arcsinh(blocks[key] / (1.0 if "path" in key else self._typical or 1.0))
-        rows = [blocks[key].reshape(len(self._own), -1) for key in sorted(blocks)]
-        return np.concatenate(rows, axis=1).clip(max=LIMIT)
+        rows = [blocks[key].reshape(*blocks[key].shape[: axis + 1], -1) for key in sorted(blocks)]
+        return np.concatenate(rows, axis=-1).clip(max=LIMIT)
+
+    def _state_of(self, whole: Observation) -> Floats32:
+        if self._flat:
+            return self._flat.observation(whole)
+        batch = whole["capacity"].shape[:-1]
+        return np.concatenate([part.reshape(*batch, -1) for part in whole.values()], axis=-1)
 
     def _space_of(self, blocks: Any) -> spaces.Space[Any]:
         if self._flat:
@@ -178,7 +195,7 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
             }
             self._paths = {name: self._shared_out(np.float32(parts[name])) for name in parts}
             self._paths_under = key
-        return {name: block.copy() for name, block in self._paths.items()}
+        return self._paths
 
 
 def as_one(team: TeamEnv, decide: Callable[[Each[Any]], Each[Any]]) -> Callable[[Any], Floats]:

@@ -160,4 +160,4 @@ class RangeRoutingParallelEnv(TeamEnv):
         super().__init__(partial(RangeRoutingEnv, scenario, **options), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
-        return {"history": whole["history"].T}
+        return {"history": whole["history"].swapaxes(-1, -2)}
