@@ -4,8 +4,19 @@ Importing this package, or listing its methods, does not import torch. `te_gym.a
 """
 
 from .bridges.convert import to_dataset, to_pyg, to_sb3
+from .bridges.tensors import torch_env
 from .training.agent import Agent
 from .training.settings import Settings
 from .training.trainer import Trainer, cosine, geometric
 
-__all__ = ["Agent", "Settings", "Trainer", "cosine", "geometric", "to_dataset", "to_pyg", "to_sb3"]
+__all__ = [
+    "Agent",
+    "Settings",
+    "Trainer",
+    "cosine",
+    "geometric",
+    "to_dataset",
+    "to_pyg",
+    "to_sb3",
+    "torch_env",
+]

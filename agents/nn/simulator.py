@@ -94,8 +94,11 @@ class BatchedSimulator:
 
     def state(self, demands: np.ndarray, capacities: np.ndarray) -> State:
         """(B, D) demands and (B, E) capacities, as observed, moved to the device."""
-        demand, capacity = (self.tensor(rows).T.contiguous() for rows in (demands, capacities))
-        if capacities.all():
+        return self._state(self.tensor(demands), self.tensor(capacities), not capacities.all())
+
+    def _state(self, demands: Tensor, capacities: Tensor, failures: bool) -> State:
+        demand, capacity = demands.T.contiguous(), capacities.T.contiguous()
+        if not failures:
             return State(demand, capacity, self.mask.expand(-1, -1, len(demands)))
         down = self.paths.to_paths((capacity == 0).to(self.dtype))
         return State(demand, capacity, self.mask * (down == 0))
@@ -116,11 +119,14 @@ class BatchedSimulator:
 
     def value(self, state: State, splits: Tensor) -> Tensor:
         """(B,) the objective that resolved `splits` achieve."""
-        utilisation = ratio(self.load(state, splits), state.capacity)
+        offered = splits * state.demand[:, None]
+        utilisation = ratio(self.paths.to_links(offered), state.capacity)
         if self.mlu:
             return utilisation.max(0).values
-        passes = 1 / self.paths.highest(utilisation).clamp(min=1)
-        return ((splits * passes * self.worth).sum(1) * state.demand).sum(0)
+        return (self._delivered(offered, utilisation) * self.worth).sum((0, 1))
+
+    def _delivered(self, offered: Tensor, utilisation: Tensor) -> Tensor:
+        return offered * -self.paths.highest(-1 / utilisation.clamp(min=1))
 
     def gradient(self, state: State, splits: Tensor) -> tuple[Tensor, Tensor]:
         """The objective, and its (D, K, B) derivative by the splits."""

@@ -1,9 +1,11 @@
-"""The check that stands before every import of torch, and the choice of its device."""
+"""The check that stands before every import of torch, and the choice of its device and threads."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from te_gym.errors import InputError, MissingExtraError
+from te_gym.errors import InputError, MissingExtraError, unknown
 
 if TYPE_CHECKING:
     import torch
@@ -15,7 +17,7 @@ def require_extra(feature: str, *modules: str) -> None:
             raise MissingExtraError(f'{feature} needs {module}: pip install "te-gym[agents]"')
 
 
-def choose_device(name: str) -> "torch.device":
+def choose_device(name: "torch.device | str") -> "torch.device":
     """For `--device`: "auto" takes CUDA, then MPS, then the CPU."""
     import torch
 
@@ -26,6 +28,30 @@ def choose_device(name: str) -> "torch.device":
     }
     if name == "auto":
         name = next(kind for kind in present if present[kind])
-    if not present[name]:
-        raise InputError(f"torch finds no {name} device here; use --device cpu")
-    return torch.device(name)
+    try:
+        device = torch.device(name)
+    except (RuntimeError, TypeError):
+        raise unknown("device", name, ["auto", *present]) from None
+    if not present.get(device.type, True):
+        raise InputError(f"torch finds no {device.type} device here; use --device cpu")
+    return device
+
+
+@contextmanager
+def threads(many: bool = False) -> Iterator[None]:
+    """Torch on one thread, or with `many` on as many as its user allows. Also a decorator.
+
+    Torch's threads spin while they wait for each other after every operation. If another process
+    holds a core, each of those waits lasts a turn of the scheduler, however small the tensor.
+    """
+    import torch
+
+    allowed = torch.get_num_threads()
+    if many or allowed == 1:
+        yield
+        return
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(allowed)
