@@ -18,11 +18,12 @@ from te_gym.methods import Policy
 from te_gym.methods.runs import WEIGHTS
 from te_gym.results.result import Training
 
-from .devices import choose_device, require_extra
+from .devices import choose_device, require_extra, threads
 from .settings import Settings
 from .trainer import Trainer
 
 _LARGE = 10_000  # pairs
+_MANY_WEIGHTS = 2_000_000
 
 # Tasks that test how a model copes with what it was not trained on use another task's weights.
 TRAINED_ON = {
@@ -63,7 +64,7 @@ class Agent:
                 f"{self.name} ships no weights for {context.task}; "
                 f"run `te-gym train` with --out DIR, then use --agent DIR"
             )
-        return self._loaded(context, path).policy()
+        return _policy(self._loaded(context, path))
 
     def shipped(self, task: str) -> Path:
         """Its weights for `task`: `NAME-TASK.safetensors`, without `NAME-` in a package NAME."""
@@ -92,7 +93,8 @@ class Agent:
         chosen = self.settings(**settings)
         trainer = self._fresh(context, chosen, {})
         if chosen.start is not None and not (folder / storage.CHECKPOINT).exists():
-            self._start(trainer, chosen.start)
+            with threads():
+                self._start(trainer, chosen.start)
         header = {
             "agent": self.name,
             "task": context.task,
@@ -103,14 +105,15 @@ class Agent:
             "options": dict(context.options),
             "network": self._network(context, chosen),
         }
-        loop.train(trainer, folder, header)
+        with threads(_gains_from_threads(trainer)):
+            loop.train(trainer, folder, header)
 
     def load(self, context: Context, folder: Path) -> Policy:
         """The policy of the run in `folder`."""
         self._require_extra()
         if not (folder / WEIGHTS).is_file():
             raise InputError(f"{folder} has no weights yet; resume it with `te-gym train`")
-        return self._loaded(context, folder / WEIGHTS).policy()
+        return _policy(self._loaded(context, folder / WEIGHTS))
 
     def shipped_training(self, task: str) -> Training:
         """What the shipped weights took, up to the step at which they were kept."""
@@ -127,13 +130,15 @@ class Agent:
         self, context: Context, settings: Settings, options: Mapping[str, Any]
     ) -> Trainer[Any]:
         kind = resolve_name(self.trainer) if isinstance(self.trainer, str) else self.trainer
-        trainer: Trainer[Any] = kind(context, settings, choose_device(context.device), options)
+        with threads():
+            trainer: Trainer[Any] = kind(context, settings, choose_device(context.device), options)
         return trainer
 
     def _loaded(self, context: Context, path: Path) -> Trainer[Any]:
         from . import storage
 
-        weights, tensors = storage.read(path, storage.Weights)
+        with threads():
+            weights, tensors = storage.read(path, storage.Weights)
         if weights.agent != self.name:
             raise InputError(f"{path} holds weights of {weights.agent}, not of {self.name}")
         if (weights.objective == "mlu") != ((objective := _objective(context)) == "mlu"):
@@ -144,7 +149,7 @@ class Agent:
         if weights.network not in (None, self._network(context, settings)):
             raise InputError(f"{path} only fits the links and paths of {weights.task}")
         trainer = self._fresh(context, settings, weights.options)
-        with storage.fitting(path):
+        with storage.fitting(path), threads():
             trainer.model.load_state_dict(tensors)
         trainer.model.eval()
         return trainer
@@ -167,6 +172,16 @@ class Agent:
         hops = np.sort(uses[1].astype(np.int64) * 2**32 + uses[0])
         parts = network.src, network.dst, context.scenario.pairs, hops
         return digest(*(np.asarray(part, "<i8") for part in parts))[:16]
+
+
+def _gains_from_threads(trainer: Trainer[Any]) -> bool:
+    return sum(one.numel() for one in trainer.model.parameters()) >= _MANY_WEIGHTS
+
+
+def _policy(trainer: Trainer[Any]) -> Policy:
+    """The trainer's policy, with its attributes, on the threads that suit it."""
+    suited = threads(_gains_from_threads(trainer))
+    return suited(suited(trainer.policy)())
 
 
 def _objective(context: Context) -> str:
