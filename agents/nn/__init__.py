@@ -4,8 +4,17 @@ The batch comes after the axes of the network: per-path tensors have shape (D, K
 per-link tensors (E, B, ...). A sum over paths or links then adds whole rows.
 """
 
+from .flow_gnn import fused_flow_gnn
 from .incidence import Incidence
 from .layers import AttentionEncoder, mlp
 from .simulator import BatchedSimulator, State, ratio
 
-__all__ = ["AttentionEncoder", "BatchedSimulator", "Incidence", "State", "mlp", "ratio"]
+__all__ = [
+    "AttentionEncoder",
+    "BatchedSimulator",
+    "Incidence",
+    "State",
+    "fused_flow_gnn",
+    "mlp",
+    "ratio",
+]

@@ -1,20 +1,23 @@
 """`Incidence` for a CPU: the same sums, as passes over the paths' shared suffixes.
 
 Nothing here has an entry for each hop, of which Kdl has 24 for each path.
+
+A result is laid out in memory as its argument is. If that has the pairs or the links innermost,
+which is fastest for a small batch, so has the result, and neither is copied.
 """
 
 from typing import Any, cast
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
 from torch import Tensor
 
 from te_gym import PathSet
 from te_gym._compile import kernel
 
-Rows = NDArray[Any]  # (count, width)
-_UNROLLED = 6  # the widest rows that get a kernel of their own
+from .rows import Array, Count, accumulate, sum_along
+
+_LANES = 8  # the columns that one pass takes
 
 
 class Suffixes:
@@ -22,93 +25,116 @@ class Suffixes:
         trie, links = paths._trie, paths._network.num_links
         self.shape: tuple[int, ...] = trie.head.shape
         self.num_paths, self.num_links = trie.head.size, links
-        self._trie = trie.link, trie.rest, trie.head.ravel()
+        self._trie = trie.link, trie.rest, trie.head
 
     def to_links(self, per_path: Tensor) -> Tensor:
-        rows = _summed(per_path.reshape(self.num_paths, -1), self, True)
-        return rows.view(self.num_links, *per_path.shape[2:])
+        return _summed(per_path, self, True)
 
     def to_paths(self, per_link: Tensor) -> Tensor:
-        rows = _summed(per_link.reshape(self.num_links, -1), self, False)
-        return rows.view(*self.shape, *per_link.shape[1:])
+        return _summed(per_link, self, False)
 
     def highest(self, per_link: Tensor) -> Tensor:
         rows = per_link.reshape(self.num_links, -1)
         where = torch.from_numpy(_highest(*self._trie, rows.detach().contiguous().numpy()))
-        found = torch.cat([rows, torch.zeros_like(rows[:1])]).gather(0, where)
-        return found.view(*self.shape, *per_link.shape[1:])
+        found = torch.cat([rows, torch.zeros_like(rows[:1])]).T.gather(1, where.flatten(1))
+        found = found.view(where.shape).permute(2, 1, 0)
+        return (found if _innermost(per_link) else found.contiguous()).view(
+            *self.shape, *per_link.shape[1:]
+        )
 
-    def _sum(self, rows: Tensor, to_links: bool) -> Tensor:
-        sums = rows.new_empty(self.num_links if to_links else self.num_paths, rows.shape[1])
-        # A tuple's length is part of its type, so the kernel is compiled for this width.
-        width = (0,) * rows.shape[1] if rows.shape[1] <= _UNROLLED else ()
-        job = _to_links if to_links else _to_paths
-        job(*self._trie, rows.detach().contiguous().numpy(), sums.numpy(), width)
-        return sums
+    def _sum(self, given: Tensor, to_links: bool, innermost: bool) -> Tensor:
+        values, (pairs, slots), links = given.detach().numpy(), self.shape, self.num_links
+        rest = values.shape[1 + to_links :]
+        values = values.reshape(*values.shape[: 1 + to_links], -1)
+        width = values.shape[-1]
+        shape = (links, width) if to_links else (pairs, slots, width)
+        sums = np.empty(shape, values.dtype, order="F" if innermost else "C")
+        taken = (0,) * min(width, _LANES)
+        lanes = (0,) * (1 << (len(taken) - 1).bit_length())
+        if to_links:
+            _to_links(*self._trie, values, sums, taken, lanes)
+        else:
+            _to_paths(*self._trie, values, sums, taken, lanes)
+        return torch.from_numpy(sums.reshape(*shape[:-1], *rest))
 
 
 class _Sum(torch.autograd.Function):
     """Each of the two sums is the other's gradient."""
 
     @staticmethod
-    def forward(ctx: Any, rows: Tensor, paths: Suffixes, to_links: bool) -> Tensor:
-        ctx.transposed = paths, not to_links
-        return paths._sum(rows, to_links)
+    def forward(ctx: Any, given: Tensor, paths: Suffixes, to_links: bool) -> Tensor:
+        ctx.paths, ctx.transposed = paths, (not to_links, _innermost(given))
+        return paths._sum(given, to_links, _innermost(given))
 
     @staticmethod
     def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, None, None]:
-        paths, to_links = ctx.transposed
-        return paths._sum(gradients[0], to_links), None, None
+        return ctx.paths._sum(gradients[0], *ctx.transposed), None, None
 
 
-def _summed(rows: Tensor, paths: Suffixes, to_links: bool) -> Tensor:
-    return cast(Tensor, _Sum.apply(rows, paths, to_links))  # type: ignore[no-untyped-call]
+def _summed(given: Tensor, paths: Suffixes, to_links: bool) -> Tensor:
+    return cast(Tensor, _Sum.apply(given, paths, to_links))  # type: ignore[no-untyped-call]
+
+
+def _innermost(given: Tensor) -> bool:
+    return given.stride(0) == 1
 
 
 @kernel
 def _to_paths(
-    link: Rows, rest: Rows, head: Rows, per_link: Rows, sums: Rows, known: tuple[int, ...]
+    link: Array, rest: Array, head: Array, per_link: Array, sums: Array, taken: Count, lanes: Count
 ) -> None:
-    width = len(known) or per_link.shape[1]
-    values = np.empty((len(link), width), per_link.dtype)
+    links, width = per_link.shape
+    own = np.zeros((links, len(lanes)), sums.dtype)
+    values = np.empty((len(link), len(lanes)), sums.dtype)
     values[0] = 0.0
-    for n in range(1, len(link)):
-        here, beyond = link[n], rest[n]
-        for i in range(width):
-            values[n, i] = per_link[here, i] + values[beyond, i]
-    for path, entry in enumerate(head):
-        for i in range(width):
-            sums[path, i] = values[entry, i]
+    for start in range(0, width, len(taken)):
+        first = np.uint32(min(start, width - len(taken)))  # the last pass may overlap another
+        for here in range(links):
+            for i in range(len(taken)):
+                own[here, i] = per_link[here, first + i]
+        sum_along(link, rest, own, values, lanes)
+        for slot in range(head.shape[1]):
+            for pair in range(len(head)):
+                entry = head[pair, slot]
+                for i in range(len(taken)):
+                    sums[pair, slot, first + i] = values[entry, i]
 
 
 @kernel
 def _to_links(
-    link: Rows, rest: Rows, head: Rows, per_path: Rows, sums: Rows, known: tuple[int, ...]
+    link: Array, rest: Array, head: Array, per_path: Array, sums: Array, taken: Count, lanes: Count
 ) -> None:
-    width = len(known) or per_path.shape[1]
-    values = np.zeros((len(link), width), per_path.dtype)
-    for path, entry in enumerate(head):
-        for i in range(width):
-            values[entry, i] += per_path[path, i]
-    sums[:] = 0.0
-    for n in range(len(link) - 1, 0, -1):
-        here, beyond = link[n], rest[n]
-        for i in range(width):
-            value = values[n, i]
-            sums[here, i] += value
-            values[beyond, i] += value
+    links, width = sums.shape
+    for start in range(0, width, len(taken)):
+        first = np.uint32(min(start, width - len(taken)))
+        own = np.zeros((links, len(lanes)), sums.dtype)
+        values = np.zeros((len(link), len(lanes)), sums.dtype)
+        for slot in range(head.shape[1]):
+            for pair in range(len(head)):
+                entry = head[pair, slot]
+                for i in range(len(taken)):
+                    values[entry, i] += per_path[pair, slot, first + i]
+        accumulate(link, rest, values, own, lanes)
+        for here in range(links):
+            for i in range(len(taken)):
+                sums[here, first + i] = own[here, i]
 
 
 @kernel
-def _highest(link: Rows, rest: Rows, head: Rows, per_link: Rows) -> Rows:
-    """The link with each path's highest value; one past the last link for a missing path."""
+def _highest(link: Array, rest: Array, head: Array, per_link: Array) -> Array:
+    """(B, K, D) the link with each path's highest value; one past the last for a missing path."""
     links, width = per_link.shape
-    where, top = np.empty((len(link), width), np.int64), np.empty((len(link), width))
-    where[0], top[0] = links, -np.inf
-    for n in range(1, len(link)):
-        here, beyond = link[n], rest[n]
-        for i in range(width):
-            higher = per_link[here, i] > top[beyond, i]
-            where[n, i] = here if higher else where[beyond, i]
-            top[n, i] = per_link[here, i] if higher else top[beyond, i]
-    return where[head]
+    found = np.empty((width, head.shape[1], len(head)), np.int64)
+    # A link's rank among the values stands for it, so a pass needs only a maximum.
+    top, rank = np.zeros(len(link), np.uint32), np.empty(links, np.uint32)
+    ranked = np.full(links + 1, links)
+    for i in range(width):
+        ranked[1:] = np.argsort(per_link[:, i])
+        for place in range(links):
+            rank[ranked[place + 1]] = place + 1
+        for n in range(1, len(link)):
+            top[np.uint32(n)] = max(rank[link[np.uint32(n)]], top[rest[np.uint32(n)]])
+        for slot in range(head.shape[1]):
+            for pair in range(len(head)):
+                found[i, slot, pair] = ranked[top[head[pair, slot]]]
+    return found

@@ -6,6 +6,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import leaky_relu, leaky_relu_, linear
 
+from te_gym.agents.nn import fused_flow_gnn
+
 from .messages import FlowMessages, GcnMessages, Messages, Part
 from .settings import TealSettings
 
@@ -46,6 +48,10 @@ class FlowGNN(nn.ModuleList):
     def forward(self, parts: Sequence[Part]) -> list[Tensor]:
         """Each part's (D, B, size) embeddings. Each layer is wider by the inputs, given again."""
         messages: Messages = self._messages(parts)
+        if isinstance(messages, FlowMessages):
+            simulators = [part.simulator for part in parts]
+            if fused := fused_flow_gnn([*self.parameters()], simulators, *messages.constants()):
+                return fused
         links, paths = messages.link_input, list(messages.path_start)
         for depth, layer in enumerate(self):
             if depth:

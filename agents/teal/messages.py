@@ -78,6 +78,11 @@ class FlowMessages:
     def to_paths(self, links: Tensor, part: int) -> Tensor:
         return self._parts[part].simulator.paths.to_paths(links / 4)
 
+    def constants(self) -> tuple[Sequence[Tensor], Sequence[Sequence[Tensor]]]:
+        """The `links` and the `paths` that `fused_flow_gnn` takes."""
+        paths = zip(self.path_start, self.path_input, self._path, strict=True)
+        return (self.link_input, self._link), list(paths)
+
 
 Messages = GcnMessages | FlowMessages
 

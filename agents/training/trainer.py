@@ -130,7 +130,8 @@ class Trainer(ABC, Generic[S]):
     def _adam(self) -> "torch.optim.Optimizer":
         import torch
 
-        return torch.optim.Adam(self.model.parameters(), foreach=True)
+        fused = self.device.type == "cpu"
+        return torch.optim.Adam(self.model.parameters(), foreach=not fused, fused=fused)
 
 
 def cosine(step: int, steps: int) -> float:

@@ -29,6 +29,7 @@ from te_gym.simulation.tiles import Tile
 
 ITERATIONS = 5
 RHO = 2.0
+_BLOCK = 128  # pairs that are projected together
 
 
 def admm(
@@ -119,31 +120,42 @@ def _move(
 ) -> Floats:
     """A tile's next splits. Their loads go to `load`."""
     (trie, _, worth, _), slots = tile.model, old.shape[1]
-    splits, values, pace = np.zeros(old.shape), np.empty(len(trie.link)), np.ones(slots)
+    splits, values = np.empty(old.shape), np.empty(len(trie.link))
+    moved, pace = np.zeros((slots, _BLOCK)), np.zeros((slots, _BLOCK))
     sum_along(trie, price, values)
-    for pair in range(len(splits)):
+    for first in range(0, len(splits), _BLOCK):
+        count = min(_BLOCK, len(splits) - first)
         for slot in range(slots):
-            if live[pair, slot]:
-                pace[slot] = 1.0 / (rho * tile.hops[pair, slot])
+            for i in range(count):
+                pair = np.uint64(first + i)
+                step = 1.0 / (rho * tile.hops[pair, slot]) if live[pair, slot] else 0.0
                 gain = worth[pair, slot] - values[trie.head[pair, slot]]
-                splits[pair, slot] = old[pair, slot] + pace[slot] * gain
-        _project(splits, pair, pace, live)
+                moved[slot, i], pace[slot, i] = old[pair, slot] + step * gain, step
+        _project(moved, pace)
+        for slot in range(slots):
+            for i in range(count):
+                splits[np.uint64(first + i), slot] = moved[slot, i]
     kernels.offer(tile.model, slots, demand, Work(live, splits, load, load, values))
     return splits
 
 
 @kernel
-def _project(splits: Floats, pair: int, pace: Floats, live: Bools) -> None:
-    """Lower a row to `max(0, split - level * pace)`, at the least level where it sums to <= 1."""
-    level = 0.0
-    for _ in range(len(pace)):  # Newton's method; each round settles or drops a slot
-        total = slope = 0.0
-        for slot in range(len(pace)):
-            if live[pair, slot] and splits[pair, slot] > level * pace[slot]:
-                total += splits[pair, slot] - level * pace[slot]
-                slope += pace[slot]
-        if total <= 1.0:
-            break
-        level += (total - 1.0) / slope
-    for slot in range(len(pace)):
-        splits[pair, slot] = max(splits[pair, slot] - level * pace[slot], 0.0)
+def _project(splits: Floats, pace: Floats) -> None:
+    """Lower each column to `max(0, split - level * pace)`, at the least level where it sums to 1
+    or less. The inner loops have no branch, so they take several columns in one instruction."""
+    slots, count = splits.shape
+    level, total, slope = np.zeros(count), np.zeros(count), np.zeros(count)
+    for _ in range(slots):  # Newton's method; each round settles or drops a slot
+        for slot in range(slots):
+            for i in range(count):
+                step = pace[slot, i]
+                left = splits[slot, i] - level[i] * step
+                total[i] += left if left > 0.0 else 0.0
+                slope[i] += step if left > 0.0 else 0.0
+        for i in range(count):
+            rise = (total[i] - 1.0) / slope[i]
+            level[i] += rise if total[i] > 1.0 else 0.0
+            total[i] = slope[i] = 0.0
+    for slot in range(slots):
+        for i in range(count):
+            splits[slot, i] = max(splits[slot, i] - level[i] * pace[slot, i], 0.0)

@@ -123,7 +123,8 @@ def test_suffixes_and_sparse_tensors_give_the_same_sums_and_gradients(seed, oper
     shape = trie.head.shape if operation == "to_links" else (links,)
     given = torch.randn(*shape, width, generator=random, dtype=torch.float64, requires_grad=True)
     forms = Suffixes(scenario.paths), Incidence(scenario.paths)
-    found = [getattr(form, operation)(given) for form in forms]
+    laid = given.transpose(0, -1).contiguous().transpose(0, -1) if seed % 2 else given
+    found = [getattr(form, operation)(laid) for form in forms]
     torch.testing.assert_close(*found)
     torch.testing.assert_close(*(torch.autograd.grad(x.sin().sum(), given) for x in found))
 

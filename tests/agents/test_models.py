@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import te_gym
-from te_gym.agents import to_pyg
+from te_gym.agents import to_pyg, torch_env
 from te_gym.agents.load_gnn import load_gnn
 from te_gym.agents.teal import teal
 from te_gym.errors import InputError
@@ -86,6 +86,24 @@ def test_training_and_admm_stay_on_the_device(name, objective):
     assert splits.is_meta
 
 
+@pytest.mark.parametrize("flat", [False, True])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        *(("Allocation-v0", {"objective": objective}) for objective in OBJECTIVES),
+        ("RangeRouting-v0", {"history": 2, "horizon": 2}),
+    ],
+)
+def test_torch_env_stays_on_the_device(name, options, flat):
+    envs = torch_env(name, 3, "meta", scenario=random_scenario(1), flat=flat, **options)
+    first, actions = envs.reset(seed=0), torch.ones(envs.action_space.shape, device="meta")
+    with OneDevice():
+        envs.step(actions.requires_grad_())
+        outcome = envs.step(actions)
+        outcome[1].sum().backward()
+    assert all(part.is_meta for part in tree_leaves((first, outcome, actions.grad)))
+
+
 @pytest.mark.parametrize(
     ("cuda", "mps", "auto"), [(True, True, "cuda"), (False, True, "mps"), (False, False, "cpu")]
 )
@@ -118,6 +136,27 @@ def test_no_demand_overload_and_failures_leave_the_weights_finite(name, objectiv
     model, step = one_step(name, scenario, objective)
     step()
     assert all(parameter.isfinite().all() for parameter in model.parameters())
+
+
+@pytest.mark.parametrize("layers", [1, 8])
+@pytest.mark.parametrize("objective", ["flow", "mlu"])
+@pytest.mark.usefixtures("small_tiles")
+def test_the_fused_layers_have_torchs_values_and_gradients(objective, layers, monkeypatch):
+    scenario = random_scenario(2)
+    model = made("teal-at-scale", scenario, objective, layers=layers).model.layers
+    demand, capacity = states(scenario, [next(t for t in range(9) if 0 in scenario.capacity(t))])
+    simulators = BatchedSimulator.in_parts(scenario, objective, 0.1, "cpu")
+    parts = [Part(one, one.state(demand[:, one.rows], capacity)) for one in simulators]
+    assert len(parts) > 1
+    assert "_Layers" in model(parts)[0].grad_fn.name()
+
+    def outcome():
+        found = torch.cat(model(parts))
+        return found, *torch.autograd.grad(found.sin().mean(), [*model.parameters()])
+
+    fused = outcome()
+    monkeypatch.setattr("te_gym.agents.teal.flow_gnn.fused_flow_gnn", lambda *_: None)
+    torch.testing.assert_close(fused, outcome(), rtol=1e-4, atol=1e-5)
 
 
 def test_sampled_batches_load_the_links_as_all_pairs_do():
