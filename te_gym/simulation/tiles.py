@@ -56,9 +56,11 @@ def each(job: Callable[[int], R], tiles: Sized) -> list[R]:
     if len(tiles) == 1:
         return [job(0)]
     results: list[Any] = [None] * len(tiles)
+    waiting = iter(range(len(tiles)))
 
-    def some(start: int, stop: int) -> None:
-        results[start:stop] = map(job, range(start, stop))
+    def some(_start: int, _stop: int) -> None:
+        for i in waiting:  # a thread that wakes late takes fewer
+            results[i] = job(i)
 
     in_parallel(some, len(tiles), 1)
     return results
@@ -68,10 +70,12 @@ def run(
     tiles: Tiles, demand: Floats, capacity: Floats, action: NDArray[Any]
 ) -> tuple[kernels.Figures, Floats, Floats]:
     """`kernels.run`: its figures, and the splits and the loads."""
+    splits = np.empty(action.shape)
     if len(tiles) == 1:
-        work = kernels.new_work(tiles[0].model, len(capacity))
-        return kernels.run(tiles[0].model, demand, capacity, action, work), work.splits, work.load
-    splits, loads = np.empty(action.shape), np.empty((len(tiles), len(capacity)))
+        model, out = tiles[0].model, (splits, np.empty(len(capacity)))
+        action = np.asarray(action, np.float64)  # so that there is one type to compile
+        return kernels.run(model, kernels.unrolled(model), demand, capacity, action, out), *out
+    loads = np.empty((len(tiles), len(capacity)))
     # The same splits and demands again, in the order of the tiles, for the second pass.
     ends = np.cumsum([len(tile.rows) for tile in tiles[:-1]])
     asked, own = (np.split(x, ends) for x in _scratch(*action.shape, threading.get_ident()))

@@ -1,14 +1,10 @@
-"""Environments and tasks by name, in Gymnasium's and PettingZoo's registries."""
+"""Making any form of an environment, from a task or a name."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Any
 
-import gymnasium as gym
-import pettingzoo
 from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from pettingzoo.utils.conversions import parallel_to_aec
 
@@ -16,12 +12,12 @@ from te_gym.envs.forms import rendering
 from te_gym.envs.forms.flat import Flat, FlatEnv, FlatVector
 from te_gym.envs.forms.record import Environment
 from te_gym.envs.forms.team import TeamEnv
+from te_gym.envs.forms.team_vector import TeamVector
 from te_gym.envs.forms.vector import Mode, checked_autoreset
 from te_gym.envs.registry import environment_names, find_environment
 from te_gym.errors import InputError
-from te_gym.tasks.task import FLAT_NAMESPACE, NAMESPACE, Task, bare_name, load_task, task_names
-
-_ENTRY = "te_gym.benchmark.registration"  # it re-exports this module, and stored specs name it
+from te_gym.tasks.names import FLAT_NAMESPACE, bare_name
+from te_gym.tasks.task import Task, load_task
 
 
 def parallel_env(name: Task | str | Path, **options: Any) -> TeamEnv:
@@ -52,16 +48,28 @@ def vector_env(
     max_episode_steps: int | None = None,
     num_envs: int = 1,
     flat: bool = False,
+    agents: str | None = None,
     autoreset_mode: Mode = AutoresetMode.SAME_STEP,
     **options: Any,
 ) -> Any:
     if max_episode_steps is not None:
         raise InputError("the native vector takes episode_length, not max_episode_steps")
+    if options.get("reward") == "team":
+        del options["reward"]
     (record, options), mode = _resolved(name, options), checked_autoreset(autoreset_mode)
+    team = (
+        None if agents is None else parallel_env(record.name, agents=agents, flat=flat, **options)
+    )
+    if team and not (record.vector and isinstance(team, TeamEnv) and "reward" not in options):
+        raise InputError(
+            "a vector of teams is for the built-in environments, and the team's reward"
+        )
     if record.vector is None:
         makers = [partial(single_env, record.name, flat, **options)] * num_envs
         return SyncVectorEnv(makers, autoreset_mode=mode)
     envs = record.vector(num_envs=num_envs, autoreset_mode=mode, **options)
+    if team:
+        return TeamVector(record.flat_view(envs), team)
     return FlatVector(record.flat_view(envs), Flat(flat_maker(record, options))) if flat else envs
 
 
@@ -72,21 +80,6 @@ def aec_env(name: str, **options: Any) -> Any:
 def flat_maker(record: Environment, options: Mapping[str, Any]) -> Callable[..., Any]:
     """Makes the environment whose spaces the flat form lays out."""
     return lambda **changes: record.flat_view(record.single(**{**options, **changes}))
-
-
-def register_all() -> None:
-    for name, flat in product([*environment_names(), *task_names()], (False, True)):
-        full = f"{FLAT_NAMESPACE if flat else NAMESPACE}/{name}"
-        kwargs: dict[str, Any] = {"name": name, "flat": True} if flat else {"name": name}
-        if full in gym.registry:
-            continue
-        try:
-            single, vector = f"{_ENTRY}:single_env", f"{_ENTRY}:vector_env"
-            gym.register(full, single, vector_entry_point=vector, kwargs=kwargs)
-            pettingzoo.register("parallel", full, f"{_ENTRY}:parallel_env", kwargs=kwargs)
-            pettingzoo.register("aec", full, f"{_ENTRY}:aec_env", kwargs=kwargs)
-        except gym.error.Error as error:  # another package's fault must not stop the import
-            warnings.warn(f"the environment {name!r} has no id: {error}", stacklevel=1)
 
 
 def _resolved(
