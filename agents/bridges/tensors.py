@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from te_gym import Task
+from te_gym.tasks.names import FLAT_NAMESPACE
 from te_gym.tasks.registration import _resolved
-from te_gym.tasks.task import FLAT_NAMESPACE
 
 from ..training.devices import choose_device, require_extra
 

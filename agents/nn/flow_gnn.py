@@ -41,10 +41,7 @@ def fused_flow_gnn(
     fits = paths[0][0].shape[1:] == (_SLOTS, 1, 1) and len(weights) <= 6 * _LANES
     if not (tries and fits and weights[0].dtype == torch.float32):
         return None
-    parts = [
-        _Part(*trie, *(one.contiguous().numpy().reshape(-1) for one in own))
-        for trie, own in zip(tries, paths, strict=True)
-    ]
+    parts = [_part(*trie, *own) for trie, own in zip(tries, paths, strict=True)]
     given = [one.numpy()[:, 0] for one in links]
     return list(_Layers.apply(parts, *given, torch.is_grad_enabled(), *weights))  # type: ignore[no-untyped-call]
 
@@ -52,10 +49,17 @@ def fused_flow_gnn(
 class _Part(NamedTuple):
     link: Array
     rest: Array
-    head: Array
+    order: Array  # the pairs by destination, so that a sweep stays in one stretch of the trie
+    head: Array  # this and the rest are in that order
     start: Array  # this and the next two have a number for each path
     given: Array
     volume: Array
+
+
+def _part(link: Array, rest: Array, head: Array, *per_path: Tensor) -> _Part:
+    order = np.argsort((head[:, 0] // (len(link) // 256 + 1)).astype(np.uint8), kind="stable")
+    ordered = (one.numpy().take(order, 0).ravel() for one in per_path)
+    return _Part(link, rest, order, head.take(order, 0), *ordered)
 
 
 class _Dense(NamedTuple):
@@ -105,13 +109,14 @@ class _Layers(torch.autograd.Function):
             excess = 2 * (loads[:, : width + 1] * per_load - 1)
             heard = np.arcsinh(excess)
         ctx.parts, ctx.per_load = parts, per_load
-        found = (torch.from_numpy(own)[:, :count] for own in paths)
-        return tuple(own.reshape(-1, 1, _SLOTS * count) for own in found)
+        each = zip(parts, paths, strict=True)
+        return tuple(torch.from_numpy(_embedded(own, part.order, count)) for part, own in each)
 
     @staticmethod
     def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor | None, ...]:
         count, found = len(ctx.kept), list[Array]()
-        paths = [_padded(one.numpy().reshape(-1, count)) for one in gradients]
+        each = zip(ctx.parts, gradients, strict=True)
+        paths = [_padded(one.numpy().take(part.order, 0).reshape(-1, count)) for part, one in each]
         links = np.zeros((len(ctx.per_load), count), np.float32)
         loads = _padded(links)
         for width in range(count, 0, -1):
@@ -141,6 +146,18 @@ def _padded(rows: Array) -> Array:
 
 
 @kernel
+def _embedded(paths: Array, order: Array, width: int) -> Array:
+    found = np.empty((len(order), 1, _SLOTS * width), np.float32)
+    for pair, row in enumerate(order):
+        for i in range(width):
+            for slot in range(_SLOTS):
+                found[row, 0, np.uint32(width * slot + i)] = paths[
+                    np.uint32(_SLOTS * pair + slot), i
+                ]
+    return found
+
+
+@kernel
 def _forward(
     part: _Part,
     dense: _Dense,
@@ -155,7 +172,7 @@ def _forward(
 
     It returns what `_backward` needs: each pair's paths, and the input of both leaky ReLUs.
     """
-    link, rest, head, _, given, volume = part
+    link, rest, _, head, _, given, volume = part
     own, own_bias, weights, bias = dense
     trace = np.empty((len(head) if keep else 1, 3, _SLOTS, _LANES), np.float32)
     values, middle = np.empty((len(link), _LANES), np.float32), np.empty(len(_PAIR), np.float32)
@@ -197,12 +214,13 @@ def _backward(
     sums: _Dense,
 ) -> None:
     """From the gradients of `_forward`'s `loads` and `paths` to those of its arguments."""
-    link, rest, head, _, _, volume = part
+    link, rest, _, head, _, _, volume = part
     own, weights = dense.own.T.copy(), dense.pair.reshape(len(_PAIR), -1).T.copy()
     own_sums, own_bias, pair_sums, pair_bias = sums
-    values, changes = np.zeros((len(link), _LANES), np.float32), np.empty_like(paths)
+    values, changes = np.empty((len(link), _LANES), np.float32), np.empty_like(paths)
     middle, inner = np.empty(len(_PAIR), np.float32), np.empty(len(_PAIR), np.float32)
     if more:
+        values[0] = 0.0
         sum_along(link, rest, loads, values, _PATH)
         for path, entry in enumerate(head.ravel()):
             store(paths, path, load(paths, path, _PATH) + load(values, entry, _PATH) * volume[path])
@@ -234,7 +252,9 @@ def _backward(
 
 @kernel
 def _send(part: _Part, paths: Array, volume: Array, values: Array, loads: Array) -> None:
-    values.fill(0.0)
+    zero = load(np.zeros(_LANES, np.float32), 0, _PATH)
+    for n in range(len(values)):
+        store(values, n, zero)
     for path, entry in enumerate(part.head.ravel()):
         store(values, entry, load(values, entry, _PATH) + load(paths, path, _PATH) * volume[path])
     accumulate(part.link, part.rest, values, loads, _PATH)

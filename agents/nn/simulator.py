@@ -130,6 +130,8 @@ class BatchedSimulator:
 
     def gradient(self, state: State, splits: Tensor) -> tuple[Tensor, Tensor]:
         """The objective, and its (D, K, B) derivative by the splits."""
+        if isinstance(self.paths, Suffixes) and not self.mlu:
+            return self.paths._flow_gradient(splits, self.worth, state.demand, state.capacity)
         with torch.enable_grad():
             splits = splits.detach().requires_grad_()
             value = self.value(state, splits)

@@ -42,6 +42,13 @@ class Suffixes:
             *self.shape, *per_link.shape[1:]
         )
 
+    def _flow_gradient(self, *given: Tensor) -> tuple[Tensor, Tensor]:
+        """`BatchedSimulator.gradient` for flow, from the splits, worth, demand and capacity."""
+        splits, worth, demand, capacity = (one.detach().numpy() for one in given)
+        by_column = (np.ascontiguousarray(one.T) for one in (splits, demand, capacity))
+        value, slope = _flow_gradient(*self._trie, worth[..., 0], *by_column)
+        return torch.from_numpy(value), torch.from_numpy(slope.T)
+
     def _sum(self, given: Tensor, to_links: bool, innermost: bool) -> Tensor:
         values, (pairs, slots), links = given.detach().numpy(), self.shape, self.num_links
         rest = values.shape[1 + to_links :]
@@ -138,3 +145,37 @@ def _highest(link: Array, rest: Array, head: Array, per_link: Array) -> Array:
             for pair in range(len(head)):
                 found[i, slot, pair] = ranked[top[head[pair, slot]]]
     return found
+
+
+@kernel
+def _flow_gradient(
+    link: Array, rest: Array, head: Array, worth: Array, splits: Array, demand: Array, room: Array
+) -> tuple[Array, Array]:
+    """A path gains what gets through, and pays at each overloaded link for what it takes from the
+    paths whose bottleneck that link is. The last three and the slope have reversed axes."""
+    (count, slots, pairs), links, one = splits.shape, room.shape[1], (0,)
+    value, slope = np.empty(count, splits.dtype), np.empty_like(splits)
+    for i in range(count):
+        values, load = np.zeros(len(link), splits.dtype), np.zeros(links, splits.dtype)
+        for slot in range(slots):
+            for pair in range(pairs):
+                values[head[pair, slot]] += splits[i, slot, pair] * demand[i, pair]
+        accumulate(link, rest, values, load, one)
+        passes, earned = np.zeros(links + 1, splits.dtype), np.zeros(links + 1)
+        for here in range(links):
+            passes[here] = room[i, here] / load[here] if 0 < room[i, here] < load[here] else 1.0
+        narrowest = _highest(link, rest, head, -passes[:links].reshape(links, 1))[0]
+        for slot in range(slots):
+            for pair in range(pairs):
+                here = np.uint32(narrowest[slot, pair])
+                slope[i, slot, pair] = gain = worth[pair, slot] * passes[here]
+                earned[here] += gain * splits[i, slot, pair] * demand[i, pair]
+        value[i], values[0], price = earned.sum(), 0.0, np.zeros_like(load)
+        for here in range(links):
+            price[here] = earned[here] / load[here] if passes[here] < 1 else 0.0
+        sum_along(link, rest, price, values, one)
+        for slot in range(slots):
+            for pair in range(pairs):
+                gain = slope[i, slot, pair] - values[head[pair, slot]]
+                slope[i, slot, pair] = gain * demand[i, pair]
+    return value, slope

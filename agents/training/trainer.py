@@ -104,9 +104,11 @@ class Trainer(ABC, Generic[S]):
             )
             loss, reward = self.loss(step, np.random.default_rng(seed))
         self._adam.param_groups[0]["lr"] = self.rate(step)
-        self._adam.zero_grad()
+        weights = self._adam.param_groups[0]["params"]
+        for one in weights:
+            one.grad = None
         torch.autograd.backward(loss)
-        torch.nn.utils.clip_grad_norm_(self.model.parameters(), _MAX_GRADIENT)
+        torch.nn.utils.clip_grad_norm_(weights, _MAX_GRADIENT)
         self._adam.step()
         return step, reward.detach()
 

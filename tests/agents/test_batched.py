@@ -76,6 +76,9 @@ def test_gradient_gives_the_kernels_first_order_counterfactuals(seed, objective)
     action, other = random.uniform(0.05, 1, (2, *state.live.shape))
     played, instead = (simulator.resolve(state, simulator.tensor(one)) for one in (action, other))
     value, slope = simulator.gradient(state, played)
+    simulator.paths = Incidence(scenario.paths)  # as on a GPU
+    live = slope * state.live, simulator.gradient(state, played)[1] * state.live
+    torch.testing.assert_close(*live)
     estimates = value + (slope * (instead - played)).sum(1)
     for t in STEPS:
         problem = scenario, scenario.demand(t), action[..., t], other[..., t], objective
