@@ -142,7 +142,7 @@ def test_no_demand_overload_and_failures_leave_the_weights_finite(name, objectiv
 @pytest.mark.parametrize("objective", ["flow", "mlu"])
 @pytest.mark.usefixtures("small_tiles")
 def test_the_fused_layers_have_torchs_values_and_gradients(objective, layers, monkeypatch):
-    scenario = random_scenario(2)
+    scenario = random_scenario(10)
     model = made("teal-at-scale", scenario, objective, layers=layers).model.layers
     demand, capacity = states(scenario, [next(t for t in range(9) if 0 in scenario.capacity(t))])
     simulators = BatchedSimulator.in_parts(scenario, objective, 0.1, "cpu")
