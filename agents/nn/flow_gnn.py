@@ -195,8 +195,8 @@ def _forward(
         store(trace, at + 2, mixed)
         store(paths, pair, load(middle, 0, _PAIR) + leaky(mixed, mixed))
     if more:
-        for path in range(len(paths)):
-            paths[path, width] = given[path]
+        for n in range(len(paths)):
+            paths[n, width] = given[n]
         _send(part, paths, volume, values, loads)
     return trace
 
@@ -222,8 +222,8 @@ def _backward(
     if more:
         values[0] = 0.0
         sum_along(link, rest, loads, values, _PATH)
-        for path, entry in enumerate(head.ravel()):
-            store(paths, path, load(paths, path, _PATH) + load(values, entry, _PATH) * volume[path])
+        for n, entry in enumerate(head.ravel()):
+            store(paths, n, load(paths, n, _PATH) + load(values, entry, _PATH) * volume[n])
     for pair in range(len(head)):
         change, whole = load(trace, 3 * pair + 1, _PAIR), load(paths, pair, _PAIR)
         mixed = leaky(load(trace, 3 * pair + 2, _PAIR), whole)

@@ -5,10 +5,11 @@ in one instruction. Each lane rounds as scalar code would, so results are the sa
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core.cgutils import int32_t
 from numba.extending import intrinsic, models, overload, register_model
@@ -19,15 +20,16 @@ from te_gym._compile import kernel
 Array = NDArray[Any]
 Count = tuple[int, ...]  # a tuple's length is part of its type, so a kernel is compiled for it
 LEAK = 0.01
-_intrinsic: Any = intrinsic
-_overload: Any = overload
+_Decorator = Callable[[Callable[..., Any]], Any]
+_intrinsic: _Decorator = intrinsic
+_overload: Callable[..., _Decorator] = overload
 _register: Any = register_model
 
 
 class _Row(types.Type):
     def __init__(self, dtype: Any, count: int) -> None:
         self.dtype, self.count = dtype, count
-        super().__init__(f"Row({dtype}, {count})")  # type: ignore[no-untyped-call]
+        super().__init__(f"Row({dtype}, {count})")
 
 
 @_register(_Row)

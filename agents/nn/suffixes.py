@@ -167,9 +167,9 @@ def _flow_gradient(
         narrowest = _highest(link, rest, head, -passes[:links].reshape(links, 1))[0]
         for slot in range(slots):
             for pair in range(pairs):
-                here = np.uint32(narrowest[slot, pair])
-                slope[i, slot, pair] = gain = worth[pair, slot] * passes[here]
-                earned[here] += gain * splits[i, slot, pair] * demand[i, pair]
+                worst = np.uint32(narrowest[slot, pair])
+                slope[i, slot, pair] = gain = worth[pair, slot] * passes[worst]
+                earned[worst] += gain * splits[i, slot, pair] * demand[i, pair]
         value[i], values[0], price = earned.sum(), 0.0, np.zeros_like(load)
         for here in range(links):
             price[here] = earned[here] / load[here] if passes[here] < 1 else 0.0

@@ -186,9 +186,8 @@ class _RangeRouting(_Rules):
         bounds[routed - first] = [(one.bound, one.gap) for one in solved]
         self.optimum, self._worst = self.simulator.tensor(bounds), options["objective"] == "worst"
         self._now = torch.tensor(env.steps, device=device) - first
-        self._past, self._future = torch.arange(-history, horizon, device=device).split(
-            [history, horizon]
-        )
+        self._past = torch.arange(-history, 0, device=device)
+        self._future = torch.arange(horizon, device=device)
         self._previous = self.simulator.mask
 
     def observe(self, index: Tensor) -> Tensors:
@@ -217,7 +216,7 @@ class _Flat:
 
     def __init__(self, flat: Flat, simulator: BatchedSimulator) -> None:
         self._weight = simulator.tensor(np.asarray(flat._paths) / 2)
-        self._scalings = {
+        self._scalings: dict[str, Any] = {
             key: (float(one._unit), *map(simulator.tensor, (one._centre, one._deviation)))
             for key, one in flat._scalings.items()
         }

@@ -18,12 +18,11 @@ from te_gym.methods import Policy
 from te_gym.methods.runs import WEIGHTS
 from te_gym.results.result import Training
 
-from .devices import choose_device, require_extra, threads
+from .devices import choose_device, one_thread, require_extra
 from .settings import Settings
 from .trainer import Trainer
 
 _LARGE = 10_000  # pairs
-_MANY_WEIGHTS = 2_000_000
 
 # Tasks that test how a model copes with what it was not trained on use another task's weights.
 TRAINED_ON = {
@@ -64,7 +63,7 @@ class Agent:
                 f"{self.name} ships no weights for {context.task}; "
                 f"run `te-gym train` with --out DIR, then use --agent DIR"
             )
-        return _policy(self._loaded(context, path))
+        return self._policy(context, path)
 
     def shipped(self, task: str) -> Path:
         """Its weights for `task`: `NAME-TASK.safetensors`, without `NAME-` in a package NAME."""
@@ -86,6 +85,7 @@ class Agent:
         chosen = {**self.defaults, **large, **settings}
         return validated(self.settings, chosen, "settings").model_dump(mode="json")
 
+    @one_thread()
     def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
         """Train into `folder`, going on from what is there."""
         from . import loop, storage
@@ -93,8 +93,7 @@ class Agent:
         chosen = self.settings(**settings)
         trainer = self._fresh(context, chosen, {})
         if chosen.start is not None and not (folder / storage.CHECKPOINT).exists():
-            with threads():
-                self._start(trainer, chosen.start)
+            self._start(trainer, chosen.start)
         header = {
             "agent": self.name,
             "task": context.task,
@@ -105,15 +104,14 @@ class Agent:
             "options": dict(context.options),
             "network": self._network(context, chosen),
         }
-        with threads(_gains_from_threads(trainer)):
-            loop.train(trainer, folder, header)
+        loop.train(trainer, folder, header)
 
     def load(self, context: Context, folder: Path) -> Policy:
         """The policy of the run in `folder`."""
         self._require_extra()
         if not (folder / WEIGHTS).is_file():
             raise InputError(f"{folder} has no weights yet; resume it with `te-gym train`")
-        return _policy(self._loaded(context, folder / WEIGHTS))
+        return self._policy(context, folder / WEIGHTS)
 
     def shipped_training(self, task: str) -> Training:
         """What the shipped weights took, up to the step at which they were kept."""
@@ -130,15 +128,17 @@ class Agent:
         self, context: Context, settings: Settings, options: Mapping[str, Any]
     ) -> Trainer[Any]:
         kind = resolve_name(self.trainer) if isinstance(self.trainer, str) else self.trainer
-        with threads():
-            trainer: Trainer[Any] = kind(context, settings, choose_device(context.device), options)
+        trainer: Trainer[Any] = kind(context, settings, choose_device(context.device), options)
         return trainer
+
+    @one_thread()
+    def _policy(self, context: Context, path: Path) -> Policy:
+        return one_thread()(self._loaded(context, path).policy())  # which keeps its attributes
 
     def _loaded(self, context: Context, path: Path) -> Trainer[Any]:
         from . import storage
 
-        with threads():
-            weights, tensors = storage.read(path, storage.Weights)
+        weights, tensors = storage.read(path, storage.Weights)
         if weights.agent != self.name:
             raise InputError(f"{path} holds weights of {weights.agent}, not of {self.name}")
         if (weights.objective == "mlu") != ((objective := _objective(context)) == "mlu"):
@@ -149,7 +149,7 @@ class Agent:
         if weights.network not in (None, self._network(context, settings)):
             raise InputError(f"{path} only fits the links and paths of {weights.task}")
         trainer = self._fresh(context, settings, weights.options)
-        with storage.fitting(path), threads():
+        with storage.fitting(path):
             trainer.model.load_state_dict(tensors)
         trainer.model.eval()
         return trainer
@@ -172,16 +172,6 @@ class Agent:
         hops = np.sort(uses[1].astype(np.int64) * 2**32 + uses[0])
         parts = network.src, network.dst, context.scenario.pairs, hops
         return digest(*(np.asarray(part, "<i8") for part in parts))[:16]
-
-
-def _gains_from_threads(trainer: Trainer[Any]) -> bool:
-    return sum(one.numel() for one in trainer.model.parameters()) >= _MANY_WEIGHTS
-
-
-def _policy(trainer: Trainer[Any]) -> Policy:
-    """The trainer's policy, with its attributes, on the threads that suit it."""
-    suited = threads(_gains_from_threads(trainer))
-    return suited(suited(trainer.policy)())
 
 
 def _objective(context: Context) -> str:

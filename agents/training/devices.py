@@ -38,8 +38,8 @@ def choose_device(name: "torch.device | str") -> "torch.device":
 
 
 @contextmanager
-def threads(many: bool = False) -> Iterator[None]:
-    """Torch on one thread, or with `many` on as many as its user allows. Also a decorator.
+def one_thread() -> Iterator[None]:
+    """Torch on one thread, and then on as many as before. It is also a decorator.
 
     Torch's threads spin while they wait for each other after every operation. If another process
     holds a core, each of those waits lasts a turn of the scheduler, however small the tensor.
@@ -47,7 +47,7 @@ def threads(many: bool = False) -> Iterator[None]:
     import torch
 
     allowed = torch.get_num_threads()
-    if many or allowed == 1:
+    if allowed == 1:
         yield
         return
     torch.set_num_threads(1)

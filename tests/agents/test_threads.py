@@ -1,10 +1,9 @@
-"""The kit chooses torch's threads for each call, and leaves the user's setting as it was."""
+"""The kit runs torch on one thread, and leaves the user's setting as it was."""
 
 import pytest
 
 import te_gym
 from te_gym.agents import Agent, Trainer
-from te_gym.agents.training import agent
 from te_gym.methods import with_options
 from te_gym.methods.context import context_for
 
@@ -19,11 +18,8 @@ def allowed(request):
     torch.set_num_threads(before)
 
 
-@pytest.mark.parametrize("large", [False, True])
-def test_threads_suit_the_model_and_are_put_back(allowed, large, small_task, tmp_path, monkeypatch):
+def test_one_thread_is_used_and_the_setting_is_put_back(allowed, small_task, tmp_path):
     seen, context = set(), context_for(te_gym.load_task(small_task), 0, "cpu")
-    if large:
-        monkeypatch.setattr(agent, "_MANY_WEIGHTS", 1)
 
     class Watched(Trainer):
         def build(self, options):
@@ -49,5 +45,5 @@ def test_threads_suit_the_model_and_are_put_back(allowed, large, small_task, tmp
     with pytest.raises(KeyError):
         policy({})
     assert torch.get_num_threads() == allowed
-    assert seen == {allowed if large else 1}
+    assert seen == {1}
     assert policy.options == {"penalty": 0.5}
