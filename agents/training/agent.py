@@ -18,7 +18,7 @@ from te_gym.methods import Policy
 from te_gym.methods.runs import WEIGHTS
 from te_gym.results.result import Training
 
-from .devices import choose_device, require_extra
+from .devices import choose_device, one_thread, require_extra
 from .settings import Settings
 from .trainer import Trainer
 
@@ -63,7 +63,7 @@ class Agent:
                 f"{self.name} ships no weights for {context.task}; "
                 f"run `te-gym train` with --out DIR, then use --agent DIR"
             )
-        return self._loaded(context, path).policy()
+        return self._policy(context, path)
 
     def shipped(self, task: str) -> Path:
         """Its weights for `task`: `NAME-TASK.safetensors`, without `NAME-` in a package NAME."""
@@ -85,6 +85,7 @@ class Agent:
         chosen = {**self.defaults, **large, **settings}
         return validated(self.settings, chosen, "settings").model_dump(mode="json")
 
+    @one_thread()
     def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
         """Train into `folder`, going on from what is there."""
         from . import loop, storage
@@ -110,7 +111,7 @@ class Agent:
         self._require_extra()
         if not (folder / WEIGHTS).is_file():
             raise InputError(f"{folder} has no weights yet; resume it with `te-gym train`")
-        return self._loaded(context, folder / WEIGHTS).policy()
+        return self._policy(context, folder / WEIGHTS)
 
     def shipped_training(self, task: str) -> Training:
         """What the shipped weights took, up to the step at which they were kept."""
@@ -129,6 +130,10 @@ class Agent:
         kind = resolve_name(self.trainer) if isinstance(self.trainer, str) else self.trainer
         trainer: Trainer[Any] = kind(context, settings, choose_device(context.device), options)
         return trainer
+
+    @one_thread()
+    def _policy(self, context: Context, path: Path) -> Policy:
+        return one_thread()(self._loaded(context, path).policy())  # which keeps its attributes
 
     def _loaded(self, context: Context, path: Path) -> Trainer[Any]:
         from . import storage

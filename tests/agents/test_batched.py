@@ -76,6 +76,9 @@ def test_gradient_gives_the_kernels_first_order_counterfactuals(seed, objective)
     action, other = random.uniform(0.05, 1, (2, *state.live.shape))
     played, instead = (simulator.resolve(state, simulator.tensor(one)) for one in (action, other))
     value, slope = simulator.gradient(state, played)
+    simulator.paths = Incidence(scenario.paths)  # as on a GPU
+    live = slope * state.live, simulator.gradient(state, played)[1] * state.live
+    torch.testing.assert_close(*live)
     estimates = value + (slope * (instead - played)).sum(1)
     for t in STEPS:
         problem = scenario, scenario.demand(t), action[..., t], other[..., t], objective
@@ -123,7 +126,8 @@ def test_suffixes_and_sparse_tensors_give_the_same_sums_and_gradients(seed, oper
     shape = trie.head.shape if operation == "to_links" else (links,)
     given = torch.randn(*shape, width, generator=random, dtype=torch.float64, requires_grad=True)
     forms = Suffixes(scenario.paths), Incidence(scenario.paths)
-    found = [getattr(form, operation)(given) for form in forms]
+    laid = given.transpose(0, -1).contiguous().transpose(0, -1) if seed % 2 else given
+    found = [getattr(form, operation)(laid) for form in forms]
     torch.testing.assert_close(*found)
     torch.testing.assert_close(*(torch.autograd.grad(x.sin().sum(), given) for x in found))
 
