@@ -12,8 +12,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
-from threadpoolctl import ThreadpoolController
 
 from te_gym._arrays import Floats
 from te_gym.network.trie import restrict
@@ -21,8 +19,6 @@ from te_gym.oracles.proof import rounded
 from te_gym.oracles.responses import Crowd, at_rest, crowd_of, respond
 from te_gym.simulation import tiles
 from te_gym.traffic.sampling import sample_pairs
-
-_libraries = cache(ThreadpoolController)
 
 _BITS = 16
 _SAMPLED = 16  # pairs for each link
@@ -73,6 +69,14 @@ def _sampled(crowds: list[Crowd], size: int) -> list[Crowd]:
     return sample
 
 
+@cache
+def _libraries() -> Any:
+    """Those loaded so far, so scipy.optimize must be imported before the first call."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
 class _Market:
     """Demands sum to 1, and for MLU `room` is scaled so that the optimum is of order 1."""
 
@@ -84,6 +88,8 @@ class _Market:
 
     def clear(self, price: Floats, pull: float, iterations: int) -> Floats:
         """Better prices. The crowds are left with their answers to them."""
+        from scipy.optimize import Bounds, minimize
+
         options: Any = {"maxiter": iterations, "maxfun": 2 * iterations, "ftol": 0.0, "gtol": 0.0}
         start, bounds = price * self._scale, Bounds(0, np.inf)
         # BLAS's idle threads would spin on our cores.
