@@ -1,12 +1,13 @@
 """Scaling a scenario's traffic to a wanted load."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from te_gym._arrays import number
 from te_gym.errors import InputError
-from te_gym.oracles.on_paths import optimum
+from te_gym.oracles.on_paths import optimum, path_oracle
 from te_gym.scenarios.scenario import Scenario, checked_scenario, spread
+from te_gym.simulation.inputs import checked_state
+from te_gym.simulation.objective import DEFAULT_PENALTY
 
 _SAMPLE = 32
 _MANY_PATHS = 10_000
@@ -39,23 +40,21 @@ def scale_for(scenario: Scenario, *, mlu: float | None, satisfied: float | None)
 
     wanted = number(satisfied, "satisfied", 1, positive=True)
     demands = [demand for demand in demands if demand.any()]
+    # The scale's last digits reach a task's fingerprint, so they all come from one solver.
+    oracle = path_oracle(scenario, "flow", DEFAULT_PENALTY, highs_only=True)
 
     def surplus(log_scale: float) -> float:
-        scaled = [demand * np.exp(log_scale) for demand in demands]
-        return (
-            float(
-                np.mean(
-                    [optimum(scenario, d, gap=gap, cache=not large).value / d.sum() for d in scaled]
-                )
-            )
-            - wanted
-        )
+        scaled = [checked_state(scenario, demand * np.exp(log_scale), None) for demand in demands]
+        shares = [oracle.solve(d, c, gap, not large).value / d.sum() for d, c in scaled]
+        return float(np.mean(shares)) - wanted
 
     low = -float(np.log(mlus.max()))  # the heaviest load at which all that has a path fits
     at_most = surplus(low)
     if at_most < -1e-9 - gap:
         raise InputError(f"only {wanted + at_most:.1%} of the demand has a path, not {wanted:.1%}")
     if at_most > 1e-9:
+        from scipy.optimize import brentq
+
         while surplus(low + 1.0) > 0:
             low += 1.0
         low = brentq(surplus, low, low + 1.0, xtol=within)

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from te_gym._arrays import Floats, number
+from te_gym._arrays import Floats, Ints, number
 from te_gym._compile import kernel
 from te_gym._storage import digest
 from te_gym.network import PathSet
@@ -18,12 +18,14 @@ from te_gym.oracles.ascent import certificates
 from te_gym.oracles.path_program import PathProgram
 from te_gym.oracles.proof import Bracket, ordered, prove, unproven
 from te_gym.oracles.responses import servable
+from te_gym.oracles.small_flows import most_flow
 from te_gym.scenarios import Scenario
 from te_gym.simulation import kernels, tiles
 from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
 from te_gym.simulation.tiles import Tile, Tiles
 
+_FEW_PATHS = 600  # below this, the flow objectives go to our own simplex
 _MANY_PATHS = 10_000  # from here on the first-order method is the faster
 _FINEST = 1e-3  # gap that it is asked for
 
@@ -60,7 +62,7 @@ def optimum(
         SolverError: if the optimum cannot be proven to within `gap`.
     """
     build_model(scenario, objective, penalty)  # checks them before they key a cache
-    oracle = _oracle(scenario, objective, penalty)
+    oracle = path_oracle(scenario, objective, penalty, highs_only=False)
     return oracle.solve(*checked_state(scenario, demand, capacity), number(gap, "gap", 1), cache)
 
 
@@ -81,9 +83,11 @@ class PathOracle:
         model: Model,
         parts: Tiles | None = None,
         typical: Callable[[], Floats] | None = None,
+        highs_only: bool = True,
     ) -> None:
-        """Every simplex solve starts from the basis of the `typical` demand, if there is one."""
+        """HiGHS's simplex starts from the basis of the `typical` demand, if there is one."""
         self.model, self.parts, self._typical = model, parts or tiles.cut(paths, model), typical
+        self._small = not (highs_only or model.mlu) and model.mask.size < _FEW_PATHS
         self.program = PathProgram(paths, model)
         self.key = digest(str(model.mlu), *model.trie, model.worth, paths._network.capacity)
 
@@ -106,16 +110,25 @@ class PathOracle:
 
     @cached_property
     def _key_with_start(self) -> str:
+        if self._small:
+            return digest(self.key, "from no flow")
         return digest(self.key, self._typical()) if self._typical else self.key
 
     @cached_property
     def _start(self) -> highs.Basis | None:
         return self.program.basis_for(self._typical()) if self._typical else None
 
+    @cached_property
+    def _shortest_first(self) -> Ints:
+        paths = np.flatnonzero(self.model.mask)
+        return paths[np.argsort(self.parts[0].hops.flat[paths], kind="stable")]
+
     def _find(self, demand: Floats, capacity: Floats, warm: bool) -> Floats:
         solver: Callable[[highs.Program], tuple[Floats, Floats]]
         if self.model.mask.size >= _MANY_PATHS:  # the simplex method is several times slower
             solver = highs.solve_inside if warm else highs.solve_large
+        elif self._small and warm:
+            return most_flow(self.model, self._shortest_first, demand, capacity)
         else:
             solver = partial(highs.solve, start=self._start if warm else None)
         return self.program.solve(demand, capacity, solver)
@@ -135,11 +148,12 @@ def _certified(
 
 
 @lru_cache(maxsize=16)
-def _oracle(scenario: Scenario, objective: str, penalty: float) -> PathOracle:
+def path_oracle(
+    scenario: Scenario, objective: str, penalty: float, *, highs_only: bool
+) -> PathOracle:
     rules = scenario, objective, penalty
-    return PathOracle(
-        scenario.paths, build_model(*rules), tiles.build_tiles(*rules), scenario.typical_demand
-    )
+    model, parts = build_model(*rules), tiles.build_tiles(*rules)
+    return PathOracle(scenario.paths, model, parts, scenario.typical_demand, highs_only)
 
 
 def price_bound(parts: Tiles, demand: Floats, capacity: Floats, price: Floats) -> float:

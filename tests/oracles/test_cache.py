@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from te_gym import Network, Scenario, oracles
-from te_gym.oracles import highs
+from te_gym.oracles import highs, on_paths
 
 from cases import OBJECTIVES, diamond, random_scenario
 
@@ -25,6 +25,7 @@ def test_equal_content_is_read_back_bit_for_bit_without_a_solve(objective, monke
     demand = random_scenario(0).demand(3)
     solved = oracles.optimum(random_scenario(0), demand, objective)
     monkeypatch.delattr(highs, "_run")
+    monkeypatch.delattr(on_paths, "most_flow")
     cached = oracles.optimum(random_scenario(0), demand, objective)
     assert (cached.value, cached.bound) == (solved.value, solved.bound)
     np.testing.assert_array_equal(cached.splits, solved.splits)
@@ -94,6 +95,6 @@ import highspy, te_gym
 theirs = highspy.Highs()
 theirs.silent(); theirs.setOptionValue("threads", 2); theirs.minimize(theirs.addVariable())
 scenario = te_gym.Scenario(te_gym.Network([0], [1], 3), [[[0, 5], [0, 0]]])
-print(te_gym.oracles.optimum(scenario, scenario.demand(0)).value)
+print(te_gym.oracles.optimum(scenario, scenario.demand(0), "mlu").value)
 """
-    assert float(subprocess.check_output([sys.executable, "-c", program])) == pytest.approx(3)
+    assert float(subprocess.check_output([sys.executable, "-c", program])) == pytest.approx(5 / 3)

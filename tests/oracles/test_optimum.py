@@ -3,7 +3,7 @@ import pytest
 
 from te_gym import Failures, Network, Scenario, load_scenario, oracles
 from te_gym.errors import InputError, SolverError
-from te_gym.oracles import highs
+from te_gym.oracles import highs, on_paths
 from te_gym.oracles.on_paths import price_bound
 from te_gym.simulation.tiles import build_tiles
 
@@ -11,9 +11,16 @@ import twin
 from cases import OBJECTIVES, SEEDS, diamond, random_network, random_scenario
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize(
+    ("objective", "own"),
+    [*((name, False) for name in OBJECTIVES), ("flow", True), ("latency", True)],
+)
 @pytest.mark.parametrize("seed", SEEDS)
-def test_agrees_with_a_plain_program_and_its_splits_achieve_it(seed, objective):
+def test_agrees_with_a_plain_program_and_its_splits_achieve_it(seed, objective, own, monkeypatch):
+    if own:
+        monkeypatch.delattr(highs, "_run")
+    else:
+        monkeypatch.setattr(on_paths, "_FEW_PATHS", 0)
     scenario = random_scenario(seed)
     for step in range(4):
         demand, capacity = scenario.demand(step), scenario.capacity(step)
@@ -99,6 +106,7 @@ def test_any_path_optimum_is_that_on_all_simple_paths(seed):
 @pytest.mark.parametrize("solve", [oracles.optimum, oracles.any_path_mlu])
 def test_a_solver_that_stops_early_is_an_error(solve, monkeypatch):
     scenario = random_scenario(0)
+    monkeypatch.setattr(on_paths, "_FEW_PATHS", 0)
     monkeypatch.setattr(highs, "_COLD_PIVOTS", 0)
     with pytest.raises(SolverError, match="no optimum: Iteration limit"):
         solve(scenario, scenario.demand(0))
@@ -108,6 +116,7 @@ def test_a_solver_that_stops_early_is_an_error(solve, monkeypatch):
 @pytest.mark.parametrize("solve", [oracles.optimum, oracles.any_path_mlu])
 def test_a_wrong_answer_from_the_solver_is_an_error(solve, monkeypatch):
     scenario, honest = random_scenario(0), highs.solve
+    monkeypatch.setattr(on_paths, "_FEW_PATHS", 0)
     monkeypatch.setattr(
         highs, "solve", lambda *given, **named: [0.5 * x for x in honest(*given, **named)]
     )
@@ -161,3 +170,24 @@ def test_a_large_program_whose_interior_point_is_not_proven_takes_a_crossover(mo
     monkeypatch.delattr(highs, "_run")  # the simplex method
     found = oracles.optimum(scenario, scenario.demand(0), cache=False)
     assert (found.value, found.bound) == pytest.approx((exact.value, exact.bound))
+
+
+def test_highs_takes_over_when_our_own_simplex_is_not_proven(monkeypatch):
+    real = on_paths.most_flow
+    monkeypatch.setattr(on_paths, "most_flow", lambda *given: 0.5 * real(*given))
+    assert oracles.optimum(diamond(), [15], cache=False).value == pytest.approx(14)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_splits_on_few_paths_do_not_depend_on_the_unit(seed):
+    def solve(scenario):
+        return oracles.optimum(scenario, scenario.demand(1), capacity=scenario.capacity(1)).splits
+
+    np.testing.assert_allclose(
+        solve(random_scenario(seed, 3e9)), solve(random_scenario(seed)), atol=1e-9
+    )
+
+
+def test_calibration_keeps_to_highs_whose_digits_fingerprints_hold(monkeypatch):
+    monkeypatch.delattr(on_paths, "most_flow")
+    assert oracles.calibrate(diamond(), satisfied=0.5).demand(0) == pytest.approx(28)
