@@ -108,6 +108,11 @@ def checked_range(
     return Range(rounded(least / unit), top, relative, live), unit
 
 
+def price_ratio(trie: Trie, span: Range, weight: Floats, price: Floats) -> float:
+    """What any link prices prove of the highest ratio of `weight @ demand` to the least MLU."""
+    return _ratio_bound(span, weight, _cheapest(trie, span, price, _FLOORS[0]))
+
+
 class Adversary:
     """It keeps each link's last basis and prices, so a search near the last one is quick."""
 

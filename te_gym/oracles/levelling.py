@@ -72,7 +72,7 @@ def _level_down(splits: Floats, live: Bools, weight: Floats, rows: Rows, level: 
                     pair = path[i] // slots
                     flat[path[i]] -= min(step * share[i] / weight[pair], 2.0)
                     if i + 1 == start[row + 1] or path[i + 1] // slots != pair:
-                        _onto_simplex(splits, live, pair)
+                        onto_simplex(splits, live, pair)
         if not moved:
             break
 
@@ -95,7 +95,7 @@ def _slope(splits: Floats, live: Bools, weight: Floats, path: Ints, share: Float
 
 
 @kernel
-def _onto_simplex(splits: Floats, live: Bools, pair: int) -> None:
+def onto_simplex(splits: Floats, live: Bools, pair: int) -> None:
     """Michelot's projection."""
     cut, before = -np.inf, -1
     while True:

@@ -5,7 +5,7 @@ program holds the splits and the ratio. The adversary finds each link's worst ma
 and each becomes a row of the master.
 
 With no lower bounds that takes thousands of rounds, so `envelope` supplies the first splits and the
-first cuts. The proof is the same either way.
+first cuts. The proof is the same either way. A wide range on many paths goes to `saddle` instead.
 """
 
 from typing import NamedTuple
@@ -24,12 +24,19 @@ from te_gym.oracles.master import Master, as_splits
 from te_gym.oracles.on_paths import Solution
 from te_gym.oracles.proof import EXACT, Bracket, rounded
 from te_gym.oracles.rerouting import Rerouting, least_change
+from te_gym.oracles.saddle import Saddle
 from te_gym.scenarios import Scenario
 from te_gym.simulation.routings import play
 
 _LAYOUT = "ranges-v1"
 _ROUNDS = 5000
 _SMALL_MASTER = 100  # rows; it solves faster than short steps can help it
+# Where the first-order method takes over. The past-range and range-target rows in `results` all lie
+# outside, and are verified with the splits of the cutting planes.
+_WIDE = 0.45  # the lower bounds' total, as a share of the upper bounds'
+_MANY_PATHS = 600
+_MOST_FLOWS = 5_000_000  # paths times links, for the sake of memory
+_FINEST = 1e-3  # gap
 
 
 def range_routing(
@@ -99,7 +106,8 @@ class RangeProblem(NamedTuple):
         store_arrays(_LAYOUT, self._key(), {"splits": found.splits, "ends": ends})
 
     def _key(self) -> str:
-        return digest(str(self.gap), *self.paths._trie, *self.span, self.anchor)
+        method = " first-order" if _first_order(self.span, self.gap) else ""
+        return digest(f"{self.gap}{method}", *self.paths._trie, *self.span, self.anchor)
 
 
 def pose_range(
@@ -117,11 +125,21 @@ def pose_range(
     return RangeProblem(paths, span, rounded(anchor), max(number(gap, "gap", 0.5), EXACT))
 
 
+def _first_order(span: Range, gap: float) -> bool:
+    large = _MANY_PATHS <= span.live.size <= _MOST_FLOWS / len(span.capacity)
+    return large and gap >= _FINEST and bool(0 < span.low.sum() < _WIDE * span.high.sum())
+
+
 def _solve(paths: PathSet, span: Range, anchor: Floats, gap: float) -> Solution:
     best, active = as_splits(anchor), np.flatnonzero(span.high)
     first: list[Cut] = []
     if not len(active):
         return Solution(1.0, 1.0, best)
+    if _first_order(span, gap):
+        for value, bound, splits in Saddle(paths, span, best).brackets(gap):
+            found = Solution(max(value, 1.0) * (1 + MARGIN), max(bound * (1 - MARGIN), 1.0), splits)
+            if found.gap <= gap:
+                return found
     if not span.low.any():
         centre, first = Envelope(paths, span).solve(gap)
         best[active] = as_splits(centre[active])

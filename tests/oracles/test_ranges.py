@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 import te_gym
 from te_gym import oracles
 from te_gym.errors import InputError
-from te_gym.oracles import envelope, ranges
+from te_gym.oracles import envelope, ranges, saddle
 from te_gym.oracles.ranges import oblivious_splits
 from te_gym.simulation import simulate
 
@@ -76,6 +76,38 @@ def test_the_splits_depend_on_neither_unit_nor_history(seed):
     solve((seed + 1) % len(SEEDS), 1.0)
     assert (solve(seed, 1.0) == first).all()
     np.testing.assert_allclose(solve(seed, 3e9), first, atol=1e-9)
+
+
+@pytest.fixture
+def first_order(monkeypatch):
+    monkeypatch.setattr(ranges, "_MANY_PATHS", 0)
+    monkeypatch.setattr(ranges, "_WIDE", 1)
+
+
+@pytest.mark.usefixtures("first_order")
+@pytest.mark.parametrize("seed", SEEDS[:8])
+def test_the_first_order_method_brackets_the_full_program_in_any_unit(seed, monkeypatch):
+    def solve(scenario, low, high, capacity):
+        return oracles.range_routing(scenario, low, high, capacity=capacity, cache=False)
+
+    monkeypatch.delattr(ranges, "Master")
+    scenario, low, high, capacity = case(seed)
+    found = solve(scenario, low, high, capacity)
+    exact = linprog(*twin.range_program(scenario, low, high, capacity)).fun
+    worst = twin.worst_ratio(scenario, found.splits, low, high, capacity)
+    assert found.bound - 1e-7 <= exact <= worst + 1e-7 <= found.value + 2e-7
+    assert found.gap <= 1e-3
+    np.testing.assert_allclose(solve(*case(seed, 3e9)).splits, found.splits, atol=1e-9)
+
+
+@pytest.mark.usefixtures("first_order")
+@pytest.mark.parametrize(("name", "value"), [("_MOST", 0), ("_BALANCE", np.nan)])
+def test_cutting_planes_take_over_when_the_first_order_method_fails(name, value, monkeypatch):
+    monkeypatch.setattr(saddle, name, value)
+    scenario, low, high, capacity = case(4)
+    found = oracles.range_routing(scenario, low, high, capacity=capacity, cache=False)
+    exact = linprog(*twin.range_program(scenario, low, high, capacity)).fun
+    assert found.bound - 1e-7 <= exact <= found.value + 1e-7 <= 1.0011 * exact
 
 
 def test_a_pair_that_cannot_matter_keeps_the_routing_that_ties_go_to():
