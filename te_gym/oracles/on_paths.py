@@ -18,7 +18,6 @@ from te_gym.oracles.ascent import certificates
 from te_gym.oracles.path_program import PathProgram
 from te_gym.oracles.proof import Bracket, ordered, prove, unproven
 from te_gym.oracles.responses import servable
-from te_gym.oracles.small_flows import most_flow
 from te_gym.scenarios import Scenario
 from te_gym.simulation import kernels, tiles
 from te_gym.simulation.inputs import checked_state
@@ -110,9 +109,8 @@ class PathOracle:
 
     @cached_property
     def _key_with_start(self) -> str:
-        if self._small:
-            return digest(self.key, "from no flow")
-        return digest(self.key, self._typical()) if self._typical else self.key
+        key = digest(self.key, self._typical()) if self._typical else self.key
+        return digest(key, "own simplex") if self._small else key
 
     @cached_property
     def _start(self) -> highs.Basis | None:
@@ -124,11 +122,17 @@ class PathOracle:
         return paths[np.argsort(self.parts[0].hops.flat[paths], kind="stable")]
 
     def _find(self, demand: Floats, capacity: Floats, warm: bool) -> Floats:
+        if self._small and warm:
+            from te_gym.oracles.small_flows import most_flow
+
+            found = most_flow(self.model, self._shortest_first, demand, capacity)
+            # A link with a price is full, so every optimum has an MLU of 1. With none, the MLU is
+            # the solver's choice, and the lp-all rows in `results` hold that of HiGHS.
+            if found[self.model.mask.size :].max() > 1e-9:
+                return found
         solver: Callable[[highs.Program], tuple[Floats, Floats]]
         if self.model.mask.size >= _MANY_PATHS:  # the simplex method is several times slower
             solver = highs.solve_inside if warm else highs.solve_large
-        elif self._small and warm:
-            return most_flow(self.model, self._shortest_first, demand, capacity)
         else:
             solver = partial(highs.solve, start=self._start if warm else None)
         return self.program.solve(demand, capacity, solver)

@@ -24,7 +24,6 @@ from te_gym.oracles.master import Master, as_splits
 from te_gym.oracles.on_paths import Solution
 from te_gym.oracles.proof import EXACT, Bracket, rounded
 from te_gym.oracles.rerouting import Rerouting, least_change
-from te_gym.oracles.saddle import Saddle
 from te_gym.scenarios import Scenario
 from te_gym.simulation.routings import play
 
@@ -136,6 +135,8 @@ def _solve(paths: PathSet, span: Range, anchor: Floats, gap: float) -> Solution:
     if not len(active):
         return Solution(1.0, 1.0, best)
     if _first_order(span, gap):
+        from te_gym.oracles.saddle import Saddle
+
         for value, bound, splits in Saddle(paths, span, best).brackets(gap):
             found = Solution(max(value, 1.0) * (1 + MARGIN), max(bound * (1 - MARGIN), 1.0), splits)
             if found.gap <= gap:

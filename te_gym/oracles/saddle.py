@@ -173,9 +173,9 @@ class Saddle:
 
         def advance(pulls: Floats, reach: float) -> Point:
             _iterate(self._game, pace, rivals, crossings, own, first, pulls, reach)
-            standing = map(np.copy, (*start[3:-2], *own[-2:]))
+            standing = [*map(np.copy, start[3:-2]), *map(np.copy, own[-2:])]
             point = Point._make([*map(np.zeros_like, start[:3]), *standing])
-            for whole, part in zip(point[:-2], own, strict=False):
+            for whole, part in zip(point[:-2], own[:-2], strict=True):
                 whole[..., rivals] = part
             return point
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from te_gym import Network, Scenario, oracles
-from te_gym.oracles import highs, on_paths
+from te_gym.oracles import highs, small_flows
 
 from cases import OBJECTIVES, diamond, random_scenario
 
@@ -25,7 +25,7 @@ def test_equal_content_is_read_back_bit_for_bit_without_a_solve(objective, monke
     demand = random_scenario(0).demand(3)
     solved = oracles.optimum(random_scenario(0), demand, objective)
     monkeypatch.delattr(highs, "_run")
-    monkeypatch.delattr(on_paths, "most_flow")
+    monkeypatch.delattr(small_flows, "most_flow")
     cached = oracles.optimum(random_scenario(0), demand, objective)
     assert (cached.value, cached.bound) == (solved.value, solved.bound)
     np.testing.assert_array_equal(cached.splits, solved.splits)

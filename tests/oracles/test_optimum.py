@@ -3,7 +3,7 @@ import pytest
 
 from te_gym import Failures, Network, Scenario, load_scenario, oracles
 from te_gym.errors import InputError, SolverError
-from te_gym.oracles import highs, on_paths
+from te_gym.oracles import highs, on_paths, small_flows
 from te_gym.oracles.on_paths import price_bound
 from te_gym.simulation.tiles import build_tiles
 
@@ -17,9 +17,7 @@ from cases import OBJECTIVES, SEEDS, diamond, random_network, random_scenario
 )
 @pytest.mark.parametrize("seed", SEEDS)
 def test_agrees_with_a_plain_program_and_its_splits_achieve_it(seed, objective, own, monkeypatch):
-    if own:
-        monkeypatch.delattr(highs, "_run")
-    else:
+    if not own:
         monkeypatch.setattr(on_paths, "_FEW_PATHS", 0)
     scenario = random_scenario(seed)
     for step in range(4):
@@ -173,8 +171,8 @@ def test_a_large_program_whose_interior_point_is_not_proven_takes_a_crossover(mo
 
 
 def test_highs_takes_over_when_our_own_simplex_is_not_proven(monkeypatch):
-    real = on_paths.most_flow
-    monkeypatch.setattr(on_paths, "most_flow", lambda *given: 0.5 * real(*given))
+    real = small_flows.most_flow
+    monkeypatch.setattr(small_flows, "most_flow", lambda *given: 0.5 * real(*given))
     assert oracles.optimum(diamond(), [15], cache=False).value == pytest.approx(14)
 
 
@@ -189,5 +187,21 @@ def test_the_splits_on_few_paths_do_not_depend_on_the_unit(seed):
 
 
 def test_calibration_keeps_to_highs_whose_digits_fingerprints_hold(monkeypatch):
-    monkeypatch.delattr(on_paths, "most_flow")
+    monkeypatch.delattr(small_flows, "most_flow")
     assert oracles.calibrate(diamond(), satisfied=0.5).demand(0) == pytest.approx(28)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_our_own_simplex_serves_a_full_network_and_highs_an_idle_one(seed, monkeypatch):
+    scenario = random_scenario(seed)
+    light, heavy, capacity = (
+        1e-3 * scenario.demand(0),
+        1e2 * scenario.demand(0),
+        scenario.capacity(0),
+    )
+    theirs = on_paths.path_oracle(scenario, "flow", 0.1, highs_only=True)
+    found = oracles.optimum(scenario, light, capacity=capacity, cache=False)
+    assert (found.splits == theirs.solve(light, capacity, 0.0, False).splits).all()
+    monkeypatch.delattr(highs, "_run")
+    found = oracles.optimum(scenario, heavy, capacity=capacity, cache=False)
+    assert found.value == pytest.approx(twin.optimum(scenario, heavy, "flow", capacity), rel=1e-8)
