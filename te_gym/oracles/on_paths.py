@@ -119,7 +119,8 @@ class PathOracle:
     @cached_property
     def _shortest_first(self) -> Ints:
         paths = np.flatnonzero(self.model.mask)
-        return paths[np.argsort(self.parts[0].hops.flat[paths], kind="stable")]
+        hops = self.program.paths.total(np.ones(len(self.program.full)))
+        return paths[np.argsort(hops.flat[paths], kind="stable")]
 
     def _find(self, demand: Floats, capacity: Floats, warm: bool) -> Floats:
         if self._small and warm:
