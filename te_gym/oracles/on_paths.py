@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from te_gym._arrays import Floats, number
+from te_gym._arrays import Floats, Ints, number
 from te_gym._compile import kernel
 from te_gym._storage import digest
 from te_gym.network import PathSet
@@ -24,6 +24,7 @@ from te_gym.simulation.inputs import checked_state
 from te_gym.simulation.objective import DEFAULT_PENALTY, Model, build_model
 from te_gym.simulation.tiles import Tile, Tiles
 
+_FEW_PATHS = 600  # below this, the flow objectives go to our own simplex
 _MANY_PATHS = 10_000  # from here on the first-order method is the faster
 _FINEST = 1e-3  # gap that it is asked for
 
@@ -60,7 +61,7 @@ def optimum(
         SolverError: if the optimum cannot be proven to within `gap`.
     """
     build_model(scenario, objective, penalty)  # checks them before they key a cache
-    oracle = _oracle(scenario, objective, penalty)
+    oracle = path_oracle(scenario, objective, penalty, highs_only=False)
     return oracle.solve(*checked_state(scenario, demand, capacity), number(gap, "gap", 1), cache)
 
 
@@ -81,9 +82,11 @@ class PathOracle:
         model: Model,
         parts: Tiles | None = None,
         typical: Callable[[], Floats] | None = None,
+        highs_only: bool = True,
     ) -> None:
-        """Every simplex solve starts from the basis of the `typical` demand, if there is one."""
+        """HiGHS's simplex starts from the basis of the `typical` demand, if there is one."""
         self.model, self.parts, self._typical = model, parts or tiles.cut(paths, model), typical
+        self._small = not (highs_only or model.mlu) and model.mask.size < _FEW_PATHS
         self.program = PathProgram(paths, model)
         self.key = digest(str(model.mlu), *model.trie, model.worth, paths._network.capacity)
 
@@ -106,13 +109,28 @@ class PathOracle:
 
     @cached_property
     def _key_with_start(self) -> str:
-        return digest(self.key, self._typical()) if self._typical else self.key
+        key = digest(self.key, self._typical()) if self._typical else self.key
+        return digest(key, "own simplex") if self._small else key
 
     @cached_property
     def _start(self) -> highs.Basis | None:
         return self.program.basis_for(self._typical()) if self._typical else None
 
+    @cached_property
+    def _shortest_first(self) -> Ints:
+        paths = np.flatnonzero(self.model.mask)
+        hops = self.program.paths.total(np.ones(len(self.program.full)))
+        return paths[np.argsort(hops.flat[paths], kind="stable")]
+
     def _find(self, demand: Floats, capacity: Floats, warm: bool) -> Floats:
+        if self._small and warm:
+            from te_gym.oracles.small_flows import most_flow
+
+            found = most_flow(self.model, self._shortest_first, demand, capacity)
+            # A link with a price is full, so every optimum has an MLU of 1. With none, the MLU is
+            # the solver's choice, and the lp-all rows in `results` hold that of HiGHS.
+            if found[self.model.mask.size :].max() > 1e-9:
+                return found
         solver: Callable[[highs.Program], tuple[Floats, Floats]]
         if self.model.mask.size >= _MANY_PATHS:  # the simplex method is several times slower
             solver = highs.solve_inside if warm else highs.solve_large
@@ -135,11 +153,12 @@ def _certified(
 
 
 @lru_cache(maxsize=16)
-def _oracle(scenario: Scenario, objective: str, penalty: float) -> PathOracle:
+def path_oracle(
+    scenario: Scenario, objective: str, penalty: float, *, highs_only: bool
+) -> PathOracle:
     rules = scenario, objective, penalty
-    return PathOracle(
-        scenario.paths, build_model(*rules), tiles.build_tiles(*rules), scenario.typical_demand
-    )
+    model, parts = build_model(*rules), tiles.build_tiles(*rules)
+    return PathOracle(scenario.paths, model, parts, scenario.typical_demand, highs_only)
 
 
 def price_bound(parts: Tiles, demand: Floats, capacity: Floats, price: Floats) -> float:
