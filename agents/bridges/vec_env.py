@@ -47,6 +47,8 @@ class Adapter(VecEnv):
         observations, rewards, terminated, truncated, info = self.envs.step(actions)
         infos = _each(info | {"TimeLimit.truncated": truncated})
         for i in np.flatnonzero(over := terminated | truncated):
+            self.reset_infos[i] = self.reset_infos[i] | {"index": infos[i]["index"]}
+            infos[i]["index"] = int(info["final_info"]["index"][i])
             infos[i]["terminal_observation"] = copy.copy(info["final_obs"][i])
         return observations, rewards.astype(np.float32), over, infos
 

@@ -128,7 +128,7 @@ class PathOracle:
 
             found = most_flow(self.model, self._shortest_first, demand, capacity)
             # A link with a price is full, so every optimum has an MLU of 1. With none, the MLU is
-            # the solver's choice, and the lp-all rows in `results` hold that of HiGHS.
+            # the solver's choice, and stored results hold that of HiGHS.
             if found[self.model.mask.size :].max() > 1e-9:
                 return found
         solver: Callable[[highs.Program], tuple[Floats, Floats]]
