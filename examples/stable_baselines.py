@@ -1,29 +1,33 @@
-"""Stable-Baselines3 with its own policy, trained on the native vector and then scored."""
+"""Stable-Baselines3's PPO, from an id to a result file.
 
-import gymnasium as gym
+pip install stable-baselines3
+"""
+
 from stable_baselines3 import PPO
+from stable_baselines3.common.env_util import make_vec_env
 
 import te_gym
-from te_gym.agents import to_sb3
 
-TASK = "Allocation-Demo-v0"
+TASK, STEPS = "Allocation-Demo-v0", 40_960
 
-envs = to_sb3(gym.make_vec(f"TEGym/{TASK}", num_envs=64))
+# An episode lasts one step. Stable-Baselines3 resets within that step, so no call is wasted.
+envs = make_vec_env(f"TEGymFlat/{TASK}", n_envs=8, seed=0)
 model = PPO(
-    "MultiInputPolicy",
+    "MlpPolicy",
     envs,
-    n_steps=4,
+    n_steps=32,
+    batch_size=128,
     n_epochs=2,
     learning_rate=1e-3,
     policy_kwargs={"log_std_init": -1},
     seed=0,
     device="cpu",
-).learn(12_000)
+)
+untrained = te_gym.evaluate(TASK, te_gym.from_policy(model, "untrained", flat=True))
+print(f"untrained: {untrained.mean['score']:.3f}")
 
+model.learn(STEPS)
 
-def my_ppo(context: te_gym.Context) -> object:
-    shape = context.scenario.paths.mask.shape
-    return lambda seen: (model.predict(seen, deterministic=True)[0].reshape(shape) + 1) / 2
-
-
-print(f"mean score: {te_gym.evaluate(TASK, my_ppo).mean['score']:.3f}")
+result = te_gym.evaluate(TASK, te_gym.from_policy(model, "sb3-ppo", flat=True))
+result.save("runs/sb3-ppo.json")
+print(f"trained: {result.mean['score']:.3f}")
