@@ -4,6 +4,7 @@ pip install benchmarl
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from torchrl.envs import EnvBase, ExplorationType, PettingZooWrapper, set_explor
 
 import te_gym
 
-TASK, STEPS = "Allocation-Demo-v0", 7_680
+TASK, STEPS = "Allocation-Demo-v0", 1_280
 
 
 class Task(PettingZooClass):
@@ -27,7 +28,10 @@ class Task(PettingZooClass):
     def get_env_fun(
         self, num_envs: int, continuous_actions: bool, seed: int | None, device: str
     ) -> Callable[[], EnvBase]:
-        team = partial(te_gym.parallel_env, self.name, agents="source", flat=True)
+        # The difference that an agent makes is a less noisy reward than the team's score.
+        team = partial(
+            te_gym.parallel_env, self.name, agents="source", flat=True, reward="difference"
+        )
         return lambda: PettingZooWrapper(team(), return_state=True, seed=seed, device=device)
 
     def supports_continuous_actions(self) -> bool:
@@ -37,17 +41,17 @@ class Task(PettingZooClass):
 config = ExperimentConfig.get_from_yaml()
 config.loggers, config.create_json, config.evaluation = [], False, False  # by default, W&B online
 config.save_folder = "runs"
-config.max_n_frames, config.lr = STEPS, 1e-3
+config.max_n_frames, config.lr = STEPS, 3e-3
 # An episode lasts one step. TorchRL's collector resets each copy itself, and wastes no step.
 config.on_policy_n_envs_per_worker = 1
-config.on_policy_collected_frames_per_batch = 256
+config.on_policy_collected_frames_per_batch = 128
 config.on_policy_minibatch_size, config.on_policy_n_minibatch_iters = 64, 4
 
 Path("runs").mkdir(exist_ok=True)
 model = MlpConfig(num_cells=[64, 64], layer_class=torch.nn.Linear, activation_class=torch.nn.Tanh)
 experiment = Experiment(
     task=Task(TASK, {"max_cycles": 1}),
-    algorithm_config=MappoConfig.get_from_yaml(),
+    algorithm_config=replace(MappoConfig.get_from_yaml(), scale_mapping="biased_softplus_0.5"),
     model_config=model,
     critic_model_config=model,
     seed=0,

@@ -1,6 +1,6 @@
 TEGymFlat/Allocation-Demo-v0:
   policy: MlpPolicy
-  n_timesteps: 81920
+  n_timesteps: 20480
   n_envs: 8
   n_steps: 32
   batch_size: 128

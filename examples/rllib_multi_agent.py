@@ -14,7 +14,7 @@ from ray.tune.registry import register_env
 
 import te_gym
 
-TASK, BATCH, ITERATIONS = "Allocation-Demo-v0", 128, 30
+TASK, BATCH, ITERATIONS = "Allocation-Demo-v0", 128, 8
 
 # Each agent is paid for the difference that it makes, which is less noisy than the team's score.
 OPTIONS = {"agents": "source", "flat": True, "reward": "difference"}

@@ -12,7 +12,7 @@ from ray.rllib.core.rl_module.default_model_config import DefaultModelConfig
 
 import te_gym
 
-TASK, BATCH, ITERATIONS = "Allocation-Demo-v0", 512, 60
+TASK, BATCH, ITERATIONS = "Allocation-Demo-v0", 512, 10
 
 config = (
     PPOConfig()

@@ -8,7 +8,7 @@ from stable_baselines3.common.env_util import make_vec_env
 
 import te_gym
 
-TASK, STEPS = "Allocation-Demo-v0", 40_960
+TASK, STEPS = "Allocation-Demo-v0", 20_480
 
 # An episode lasts one step. Stable-Baselines3 resets within that step, so no call is wasted.
 envs = make_vec_env(f"TEGymFlat/{TASK}", n_envs=8, seed=0)

@@ -18,7 +18,7 @@ from torch.distributions import Independent, Normal
 
 import te_gym
 
-TASK, STEPS = "Allocation-Demo-v0", 81_920
+TASK, STEPS = "Allocation-Demo-v0", 20_480
 
 torch.manual_seed(0)
 np.random.seed(0)  # noqa: NPY002 (Tianshou shuffles with the global generator)

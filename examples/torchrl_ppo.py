@@ -14,7 +14,7 @@ from torchrl.objectives.value import GAE
 
 import te_gym
 
-TASK, STEPS = "Allocation-Demo-v0", 30_720
+TASK, STEPS = "Allocation-Demo-v0", 15_360
 
 torch.manual_seed(0)
 # An episode lasts one step. The collector resets a single environment itself, and wastes no step.

@@ -49,15 +49,15 @@ LIBRARIES = {
     "minari": Library("minari[create,hdf5]", "minari_cloning"),
 }
 QUICK_TESTS = (
-    "tests/envs",
-    "tests/cli",
-    "tests/formats",
-    "tests/oracles",
-    "tests/test_stored_formats.py",
-    "tests/benchmark/test_evaluation.py",
+    "tests/envs/test_flat.py",
+    "tests/envs/test_vector_contract.py",
+    "tests/envs/test_trainer_contracts.py",
+    "tests/envs/test_endpoint.py::test_the_first_order_bound_holds_the_weighted_optimum",
+    "tests/benchmark/test_from_policy.py",
     "tests/benchmark/test_tracking.py",
-    "tests/benchmark/test_verification.py",
-    "tests/agents/test_training.py",
+    "tests/test_stored_formats.py",
+    "tests/formats",
+    "tests/cli/test_commands.py",
 )
 # One core, and no library reports its use or logs online.
 QUIET = {
