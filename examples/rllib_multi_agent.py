@@ -30,8 +30,8 @@ config = (
     .rl_module(model_config=DefaultModelConfig(fcnet_hiddens=[64, 64], free_log_std=True))
     .training(
         train_batch_size_per_learner=BATCH,
-        minibatch_size=256,
-        num_epochs=4,
+        minibatch_size=128,
+        num_epochs=2,
         lr=1e-3,
         use_kl_loss=False,
     )
