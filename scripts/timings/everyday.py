@@ -63,8 +63,8 @@ ROWS = [
     Row("the same, on two threads", "kdl(scipy=False)", ("SciPy", "kdl(scipy=True)"), 2, 9),
     Row("Teal on UsCarrier, a decision", "teal_decision()", rounds=9),
     Row("Teal on UsCarrier, a training sample", "teal_training()", rounds=3),
-    Row("a range target, Cernet, dynamic", "range_targets('Cernet')", rounds=1),
-    Row("a range target, Tiscali, dynamic", "range_targets('Tiscali')", rounds=1),
+    Row("a range target, Cernet, dynamic", "range_targets('Cernet', 1e-3)", rounds=1),
+    Row("a range target, Tiscali, dynamic", "range_targets('Tiscali', 1e-2)", rounds=1),
 ]
 
 

@@ -122,7 +122,7 @@ def teal_training() -> Job:
     return job
 
 
-def range_targets(network: str) -> Job:
+def range_targets(network: str, gap: float) -> Job:
     """As `te_gym.range_targets` poses them. The first round only loads the kernels."""
     task = te_gym.load_task(f"RangeRouting-{network}-v0")
     scenario, context = task.scenario, te_gym.Context("", "", task.scenario, {}, 0, "cpu")
@@ -131,7 +131,7 @@ def range_targets(network: str) -> Job:
 
     def solve(step: int) -> oracles.Solution:
         low, high = np.sort([scenario.demand(step - 1), scenario.demand(step)], axis=0)
-        return oracles.range_routing(scenario, low, high, 0.01, toward=toward, cache=False)
+        return oracles.range_routing(scenario, low, high, gap, toward=toward, cache=False)
 
     return lambda: len(list(map(solve, next(rounds))))
 
