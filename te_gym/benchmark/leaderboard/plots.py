@@ -68,8 +68,8 @@ def _axes(across: str, up: str) -> Axes:
 
 def _svg(axes: Axes) -> bytes:
     """The same bytes for the same data."""
-    figure, content = axes.get_figure(root=True), io.BytesIO()
-    assert figure is not None
+    figure, content = axes.figure, io.BytesIO()
+    assert isinstance(figure, Figure)
     with mpl.rc_context({"svg.hashsalt": "te-gym", "svg.fonttype": "none"}):
         figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
     return content.getvalue()
