@@ -6,7 +6,7 @@ from te_gym.methods import Policy, works_in
 _GAP = 0.005
 
 
-@works_in("Allocation-v0")
+@works_in("Allocation-v0", kind="solver")
 def dual_ascent(context: Context) -> Policy:
     """The first-order oracle, to a proven 0.5%, from the link prices of the step before."""
     scenario, prices = context.scenario, None

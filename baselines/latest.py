@@ -21,7 +21,7 @@ def past_range(context: Context) -> Policy:
     return _over_range(context, 0.01, lambda observation: observation["history"])
 
 
-@works_in("RangeRouting-v0")
+@works_in("RangeRouting-v0", kind="solver")
 def range_target(context: Context) -> Policy:
     """The routing that LARRI imitates. It sees the future, and is marked clairvoyant."""
     gap = 1e-3 if len(context.scenario.pairs) <= 600 else 1e-2  # that of `te_gym.range_targets`
@@ -61,7 +61,7 @@ def smore(context: Context) -> Policy:
     return _for_last_interval(context, lambda demand, **more: solve(demand, **more).splits)
 
 
-@works_in("CriticalFlow-v0")
+@works_in("CriticalFlow-v0", kind="solver")
 def least_change_lp(context: Context) -> Policy:
     """All flows rerouted at each step, to the optimum that moves the least traffic."""
     return with_options(_all, max_flows=None, tie_break="least-change")

@@ -4,7 +4,7 @@ from te_gym import Context, oracles
 from te_gym.methods import Policy, works_in
 
 
-@works_in("Allocation-v0")
+@works_in("Allocation-v0", kind="solver")
 def lp_all(context: Context) -> Policy:
     """The linear program over all demands, solved at each step."""
 

@@ -6,7 +6,7 @@ from te_gym.methods import Policy, installed_method, works_in
 _TOP = 0.1
 
 
-@works_in("Allocation-v0")
+@works_in("Allocation-v0", kind="solver")
 def lp_top(context: Context) -> Policy:
     """The linear program for the largest tenth of demands; the rest on their shortest paths."""
     scenario, shortest = context.scenario, installed_method("shortest-path")(context)

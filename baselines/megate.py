@@ -11,14 +11,14 @@ _EPSILON = 1e-3  # what the longest tunnel's flow is worth less
 _GAP = 0.002
 
 
-@works_in("Endpoint-v0")
+@works_in("Endpoint-v0", kind="solver")
 def megate(context: Context) -> Policy:
     """Class by class, the linear program between sites, and then FastSSP."""
     # A vertex splits few pairs, and so packs well.
     return _in_two_stages(context.scenario, max_site_flow(context.scenario).vertex)
 
 
-@works_in("Endpoint-v0")
+@works_in("Endpoint-v0", kind="solver")
 def megate_ascent(context: Context) -> Policy:
     """`megate` with the first-order oracle, to a proven 0.2%, as its first stage."""
     solver = max_site_flow(context.scenario)

@@ -13,7 +13,7 @@ _GAP = 1e-4
 _SECONDS = 300.0
 
 
-@works_in("Endpoint-v0")
+@works_in("Endpoint-v0", kind="solver")
 def milp(context: Context) -> Policy:
     """MegaTE's equation 1, weighted by class, on HiGHS to a proven 0.01%. Up to 5,000 flows."""
     scenario, pair = context.scenario, simulation.flow_pairs(context.scenario)

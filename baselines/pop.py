@@ -12,7 +12,7 @@ _MORE_PARTS, _MANY_PAIRS = 128, 100_000  # as Teal's paper runs it on Kdl and AS
 SPLITTING = 0.75  # halvings for each demand: the authors' setting for skewed traffic
 
 
-@works_in("Allocation-v0")
+@works_in("Allocation-v0", kind="solver")
 def pop(context: Context) -> Policy:
     """Many linear programs, each on a random share of the demands and of the capacity."""
     scenario, random = context.scenario, np.random.default_rng(context.seed)

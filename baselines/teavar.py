@@ -15,7 +15,7 @@ _SHAPE, _SCALE = 0.8, 1e-3  # of the Weibull law of a link's chance of failure
 _MOST_ENTRIES = 2 * 10**7  # failures times paths
 
 
-@works_in("Allocation-v0")
+@works_in("Allocation-v0", kind="solver")
 def teavar(context: Context) -> Policy:
     """Admits what it can deliver 99% of the time, when links fail at random; for small networks."""
     if context.options["objective"] != "flow":

@@ -13,7 +13,8 @@ from te_gym.results.commands import stem
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS, STUDIES = ROOT / "results", ROOT / "studies"
-SUITES = {"core": RESULTS, "extended": RESULTS, str(STUDIES / "suite.yaml"): STUDIES}
+SUITES = {"core": RESULTS, "extended": RESULTS}
+SUITES |= {str(path): STUDIES for path in sorted(STUDIES.glob("*.yaml"))}
 
 METHODS = {  # in the order of the manual's tables
     "Allocation-v0": [
@@ -33,12 +34,9 @@ METHODS = {  # in the order of the manual's tables
         *("megate-teal", "megate-ascent", "megate", "milp"),
     ],
 }
-MEASURED = ("CriticalFlow-Abilene-v0", "CriticalFlow-Geant-v0")
-WITH_SOLVER = ("top-k", "price-gain", "flexdate", "date", "date-or")  # on those, as `METHOD-solver`
 _LARGE = ("UsCarrier", "Kdl", "ASN", "Deltacom", "Cogentco")
 LARGE = [name for name in te_gym.task_names() if name.split("-")[1].startswith(_LARGE)]
 TIMED = ("Allocation-UsCarrier-v0", "Allocation-Kdl-v0", "Allocation-ASN-v0")
-ABLATED = ("Allocation-Abilene-v0", "Allocation-UsCarrier-v0")
 
 
 def _tuned(start: str, steps: int, pairs: int) -> dict[str, Any]:

@@ -7,46 +7,22 @@ from functools import partial
 from statistics import fmean
 
 import te_gym
-from te_gym import Result
 from te_gym.agents.training.agent import Agent
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.methods.registry import installed_method
 from te_gym.methods.runs import CURVE
 
-from papers import papers
+from figures import Rows, cell
+from papers import PAPERS, papers
 from published import (
-    ABLATED,
     LARGE,
-    MEASURED,
     METHODS,
     TIMED,
-    WITH_SOLVER,
     file_of,
-    jobs,
     result_of,
     tasks_of,
 )
 
-Rows = list[list[str]]
-Cell = Callable[[Result], str]
-
-CELLS: dict[str, Cell] = {
-    "score": lambda result: f"{result.mean['score']:.3f}",
-    "worst score": lambda result: f"{result.min['score']:.3f}",
-    "ms": lambda result: f"{result.decision_seconds * 1000:.2f}",
-    "at 0.9 or more": lambda result: f"{result.mean['on_target']:.1%}",
-    "disturbance": lambda result: f"{result.mean['disturbance']:.2%}",
-    "reward": lambda result: f"{result.mean['reward']:.3f}",
-    "flows": lambda result: f"{result.mean['critical_flows']:.0f}",
-    "ratio": lambda result: f"{result.mean['mlu_ratio']:.3f}",
-    "worst ratio": lambda result: f"{result.max['worst_mlu_ratio']:.2f}",
-    "delay ratio": lambda result: f"{result.mean['delay_ratio']:.2f}",
-    "worst delay ratio": lambda result: f"{result.max['delay_ratio']:.2f}",
-    "seconds": lambda result: f"{result.decision_seconds:.3g}",
-    "satisfied": lambda result: f"{result.mean['satisfied']:.1%}",
-    "class 1 latency": lambda result: f"{result.mean['latency_1']:.2f}",
-    "marks": lambda result: ", ".join(result.marks),
-}
 _RULES = (
     *("shortest-path", "even-split", "oblivious", "admm", "admm-even", "lp-top", "pop"),
     *("top-k", "top-k-critical", "price-gain", "cope", "past-range"),
@@ -85,16 +61,6 @@ def times_at_scale() -> Rows:
     return _by_method("Allocation-v0", list(TIMED), ("seconds",))
 
 
-def ablations() -> Rows:
-    changes = {"teal": "none"} | {
-        job.name: " ".join(f"`{name}={value}`" for name, value in job.settings.items())
-        for job, _ in jobs()
-        if job.name.startswith("teal-") and job.task.name == ABLATED[0]
-    }
-    body = [[changes[name], *(_cell(task, name, "score") for task in ABLATED)] for name in changes]
-    return [["`--set`", *(task.split("-")[1] for task in ABLATED)], *body]
-
-
 def _by_method(environment: str, tasks: list[str], cells: tuple[str, ...]) -> Rows:
     mixed = not all(map(_synthetic, tasks))  # or else the page says so
     rows = [
@@ -106,7 +72,7 @@ def _by_method(environment: str, tasks: list[str], cells: tuple[str, ...]) -> Ro
     for method in METHODS[environment]:
         marked = [bool((result := result_of(task, method)) and result.marks) for task in tasks]
         row = [
-            _cell(task, method, *cells) + r" \*" * m for task, m in zip(tasks, marked, strict=True)
+            cell(task, method, *cells) + r" \*" * m for task, m in zip(tasks, marked, strict=True)
         ]
         if set(row) != {"-"}:
             rows.append([f"`{method}`", *row])
@@ -115,7 +81,7 @@ def _by_method(environment: str, tasks: list[str], cells: tuple[str, ...]) -> Ro
 
 def one_task(task: str, *cells: str) -> Rows:
     methods = [m for m in METHODS[te_gym.load_task(task).environment] if result_of(task, m)]
-    body = [[f"`{method}`", *(_cell(task, method, cell) for cell in cells)] for method in methods]
+    body = [[f"`{method}`", *(cell(task, method, name) for name in cells)] for method in methods]
     return [["method", *cells], *body]
 
 
@@ -140,21 +106,6 @@ def general_algorithms() -> Rows:
             best = max(group, key=partial(_over_seeds, task.name))
             rows[-1].append(f"`{best}` {_over_seeds(task.name, best):.3f}")
     return rows
-
-
-def latency_saved() -> Rows:
-    tasks = _small("Endpoint-v0")
-    hops = [[result_of(task, m).mean["latency_1"] for m in ("megate", "hash")] for task in tasks]
-    saved = (f"{1 - ours / theirs:.1%}" for ours, theirs in hops)
-    return [["", *(task.split("-")[1] for task in tasks)], ["`megate` saves, on `hash`", *saved]]
-
-
-def solver(*cells: str) -> Rows:
-    columns = [(task, cell) for task in MEASURED for cell in cells]
-    body = [
-        [f"`{m}`", *(_cell(t, f"{m}-solver", cell) for t, cell in columns)] for m in WITH_SOLVER
-    ]
-    return [["method", *(f"{task.split('-')[1]}: {cell}" for task, cell in columns)], *body]
 
 
 def training(environment: str) -> Rows:
@@ -208,23 +159,16 @@ TABLES: dict[str, Callable[..., Rows]] = {
     for table in (
         headline,
         general_algorithms,
-        latency_saved,
         papers,
         by_method,
         at_scale,
         times_at_scale,
-        ablations,
         one_task,
-        solver,
         training,
         settings,
+        *(table for page in PAPERS.values() for table in page.TABLES),
     )
 }
-
-
-def _cell(task: str, method: str, *cells: str) -> str:
-    result = result_of(task, method)
-    return "-" if result is None else " / ".join(CELLS[cell](result) for cell in cells)
 
 
 def _over_seeds(task: str, method: str) -> float:

@@ -11,7 +11,7 @@ from . import teal
 _WEIGHTS = "Allocation-UsCarrier-v0"
 
 
-@works_in("Endpoint-v0")
+@works_in("Endpoint-v0", kind="learned")
 def megate_teal(context: Context) -> Policy:
     """`megate` with `teal`, as trained on UsCarrier, as its first stage."""
     options = {"objective": "flow", "penalty": 0.0}

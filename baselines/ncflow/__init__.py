@@ -16,7 +16,7 @@ _ITERATIONS = 6
 _LITTLE = 0.05
 
 
-@works_in("Allocation-v0")
+@works_in("Allocation-v0", kind="solver")
 def ncflow(context: Context) -> Policy:
     """Linear programs between clusters of nodes and within each, on paths of its own."""
     if context.options["objective"] != "flow":

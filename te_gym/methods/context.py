@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol, TypeVar, runtime_checkable
+from typing import Any, Literal, Protocol, TypeVar, get_args, runtime_checkable
 
 import gymnasium as gym
 
@@ -19,6 +19,10 @@ from te_gym.tasks.names import NAMESPACE
 from te_gym.tasks.task import Task
 
 DEVICES = ("auto", "cpu", "cuda", "mps")
+
+# A control shows what no learning achieves, and a solver what no method can pass.
+Kind = Literal["control", "rule", "solver", "general-rl", "learned"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 @dataclass(frozen=True)
@@ -60,11 +64,17 @@ class Learner(Protocol):
 M = TypeVar("M", bound=Method)
 
 
-def works_in(*environments: str) -> Callable[[M], M]:
-    """A decorator that names the environments that a method fits. Any other is then refused."""
+def works_in(*environments: str, kind: Kind = "rule") -> Callable[[M], M]:
+    """A decorator that names the environments that a method fits. Any other is then refused.
+
+    Args:
+        kind: its kind on the leaderboard. A "solver" optimises, at each step, the very problem
+            that it is scored on.
+    """
+    require_kind(kind)
 
     def marked(method: M) -> M:
-        method.environments = environments  # type: ignore[attr-defined]
+        method.environments, method.kind = environments, kind  # type: ignore[attr-defined]
         return method
 
     return marked
@@ -75,6 +85,12 @@ def with_options(policy: Policy, **options: Any) -> Policy:
     asking = partial(policy)
     asking.options = options  # type: ignore[attr-defined]
     return asking
+
+
+def require_kind(kind: Any) -> Kind:
+    if kind not in KINDS:
+        raise unknown("kind of method", str(kind), KINDS)
+    return KINDS[KINDS.index(kind)]
 
 
 def require_device(device: str) -> None:
