@@ -20,3 +20,6 @@ def dual_ascent(context: Context) -> Policy:
         return solution.splits
 
     return policy
+
+
+dual_ascent.tolerance = _GAP  # type: ignore[attr-defined]

@@ -15,3 +15,6 @@ def random_action(context: Context) -> Policy:
         return lambda _observation: space.start + random.integers(space.nvec)
     space.seed(context.seed)
     return lambda _observation: space.sample()
+
+
+random_action.kind = "control"  # type: ignore[attr-defined]

@@ -18,19 +18,19 @@ SUITES |= {str(path): STUDIES for path in sorted(STUDIES.glob("*.yaml"))}
 
 METHODS = {  # in the order of the manual's tables
     "Allocation-v0": [
-        *("random", "even-split", "shortest-path", "admm", "admm-even"),
+        *("random", "constant", "even-split", "shortest-path", "admm", "admm-even"),
         *("teavar", "ncflow", "lp-top", "pop", "teal", "load-gnn", "dual-ascent", "lp-all"),
     ],
     "CriticalFlow-v0": [
-        *("ecmp", "oblivious", "random", "top-k", "top-k-critical", "price-gain"),
+        *("ecmp", "oblivious", "random", "constant", "top-k", "top-k-critical", "price-gain"),
         *("flexdate", "flexdate-paper", "date", "date-or", "smore", "least-change-lp"),
     ],
     "RangeRouting-v0": [
-        *("ecmp", "raecke", "oblivious", "cope", "mcf", "smore", "past-range"),
+        *("ecmp", "raecke", "oblivious", "constant", "cope", "mcf", "smore", "past-range"),
         *("tmp", "dote", "figret", "larri", "larri-tuned", "range-target"),
     ],
     "Endpoint-v0": [
-        *("random", "even-split", "shortest-path", "hash", "first-fit"),
+        *("random", "constant", "even-split", "shortest-path", "hash", "first-fit"),
         *("megate-teal", "megate-ascent", "megate", "milp"),
     ],
 }
@@ -45,6 +45,12 @@ def _tuned(start: str, steps: int, pairs: int) -> dict[str, Any]:
 
 _SHORTER = {"steps": 600, "actors": 8, "samples": 8}
 SETTINGS: dict[tuple[str, str], dict[str, Any]] = {
+    ("Allocation-GeantFailures-v0", "constant"): {},
+    **{
+        (f"CriticalFlow-{name}-v0", "constant"): {"steps": 1000, "validate_every": 250}
+        for name in ("AbileneFailures", "Cernet", "Sprintlink", "Tiscali")
+    },
+    ("Allocation-UsCarrier-v0", "constant"): {"steps": 900, "validate_every": 300},
     ("CriticalFlow-Sprintlink-v0", "flexdate"): _SHORTER,
     ("CriticalFlow-Tiscali-v0", "flexdate"): _SHORTER,
     ("Allocation-UsCarrier-v0", "teal"): {"validate_on": 10},
@@ -71,7 +77,8 @@ def tasks_of(environment: str) -> list[str]:
 def runs_on(task: str) -> list[str]:
     """The agents that ship weights which were trained on it."""
     played = {job.agent for job, _ in jobs() if job.task.name == task and job.settings is None}
-    names = [] if task in TRAINED_ON else METHODS[te_gym.load_task(task).environment]
+    names = METHODS[te_gym.load_task(task).environment]
+    names = [name for name in names if task not in TRAINED_ON or (task, name) in SETTINGS]
     return [name for name in names if name in played and isinstance(installed_method(name), Agent)]
 
 

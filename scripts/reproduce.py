@@ -5,11 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 from pathlib import Path
 
 from te_gym.agents.training import storage
+from te_gym.benchmark.sweeps.jobs import FAILED, Failure, Job
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.methods.registry import installed_method
 from te_gym.methods.runs import CURVE, WEIGHTS
@@ -61,9 +63,28 @@ def repeat(pattern: str, retrain: bool) -> None:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(lambda run: train(*run), together))
     for suite, folder in SUITES.items():
-        if any(job.matches(pattern) for job in Suite(suite).jobs()):
-            options = ["--out", str(folder), "--only", pattern, "--redo", "--device", "cpu"]
-            subprocess.run([*TE_GYM, "bench", suite, *options], check=False)  # some time out
+        redo(suite, folder, pattern)
+
+
+def redo(suite: str, folder: Path, pattern: str) -> None:
+    """Stops if any job fails, but for those whose published outcome is a time-out."""
+    wanted, began = [job for job in Suite(suite).jobs() if job.matches(pattern)], time.time()
+    if not wanted:
+        return
+    late = {job.label for job in wanted if outcome(job, folder, 0) == "time-out"}
+    options = ["--out", str(folder), "--only", pattern, "--redo", "--device", "cpu"]
+    if subprocess.run([*TE_GYM, "bench", suite, *options], check=False).returncode:
+        for job in wanted:
+            found = outcome(job, folder, began)
+            if found != "done" and (found != "time-out" or job.label not in late):
+                sys.exit(f"error: {job.label}: {found}")
+
+
+def outcome(job: Job, folder: Path, since: float) -> str:
+    failure, result = (job.place(folder, suffix) for suffix in (f".{FAILED}", ".json"))
+    if failure.exists() and failure.stat().st_mtime >= since:
+        return Failure.model_validate_json(failure.read_text()).kind
+    return "done" if result.exists() and result.stat().st_mtime >= since else "not run"
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-# Verifies the results that a change adds or touches, and publishes the board from main.
+# Verifies every result that has changed since the last run that passed, and publishes the board from main.
 # In the repository's settings, set the source of Pages to "GitHub Actions".
 name: leaderboard
 
@@ -16,8 +16,6 @@ jobs:
   verify:
     runs-on: ubuntu-latest
     timeout-minutes: 300
-    env:
-      BASE: ${{ github.event.pull_request.base.sha || github.event.before || github.sha }}
     steps:
       - uses: actions/checkout@v4
         with: {fetch-depth: 0, persist-credentials: false}
@@ -25,12 +23,17 @@ jobs:
         with: {python-version: "3.11"}
       - name: Take the code from the base, and only the results from a pull request
         if: github.event_name == 'pull_request'
-        run: git restore --source "$BASE" -- . ':!results'
+        run: git restore --source "${{ github.event.pull_request.base.sha }}" -- . ':!results'
       - run: pip install --constraint constraints.txt '.[agents]'
+      # A cache is never overwritten, so each run saves its own, and only if it passes. Main cannot
+      # read those of pull requests.
       - uses: actions/cache@v4
-        with: {path: ~/.cache/te-gym, key: "te-gym-${{ hashFiles('envs_configs/*.yaml') }}"}
+        with:
+          path: ~/.cache/te-gym
+          key: te-gym-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: te-gym-
       - name: Verify
-        run: scripts/verify-changed "$BASE"
+        run: scripts/verify-changed ~/.cache/te-gym/verified-commit
       - name: Build
         run: te-gym leaderboard results --out site
       - uses: actions/upload-pages-artifact@v3

@@ -44,6 +44,7 @@ def _algorithm(name: str, settings: type[Settings]) -> Algorithm:
         settings=settings,
         defaults=_DEFAULTS[name]["settings"],
         any_network=True,
+        kind="general-rl",
         large=_DEFAULTS[name]["large"],
     )
 

@@ -1,6 +1,7 @@
 """A trainer, as a method that can be trained, stored and loaded."""
 
 import inspect
+import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.util import find_spec
@@ -15,6 +16,7 @@ from te_gym._documents import validated
 from te_gym._storage import digest
 from te_gym.errors import InputError
 from te_gym.methods import Policy
+from te_gym.methods.context import Kind
 from te_gym.methods.runs import WEIGHTS
 from te_gym.results.result import Training
 
@@ -29,6 +31,7 @@ TRAINED_ON = {
     "Allocation-GeantFailures-v0": "Allocation-Geant-v0",
     **{f"Allocation-ASNFailures{count}-v0": "Allocation-ASN-v0" for count in (50, 100, 200)},
     "CriticalFlow-AbileneFailures-v0": "CriticalFlow-Abilene-v0",
+    **{f"Endpoint-DeltacomFailures{count}-v0": "Endpoint-Deltacom-v0" for count in (2, 5)},
 }
 
 
@@ -44,6 +47,8 @@ class Agent:
         defaults: settings that differ from the defaults of the class `settings`.
         large: those that differ again on a network of more than 10,000 pairs.
         any_network: whether its weights serve networks that it was not trained on.
+        kind: its kind on the leaderboard.
+        on_demand: whether it trains there and then, on a task for which it ships no weights.
     """
 
     name: str
@@ -54,16 +59,21 @@ class Agent:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     large: Mapping[str, Any] = field(default_factory=dict)
     any_network: bool = False
+    kind: Kind = "learned"
+    on_demand: bool = False
 
     def __call__(self, context: Context) -> Policy:
         self._require_extra()
-        path = self.shipped(TRAINED_ON.get(context.task, context.task))
-        if not path.is_file():
+        if path := self._played_on(context.task):
+            return self._policy(context, path)
+        if not self.on_demand:
             raise InputError(
                 f"{self.name} ships no weights for {context.task}; "
                 f"run `te-gym train` with --out DIR, then use --agent DIR"
             )
-        return self._policy(context, path)
+        with tempfile.TemporaryDirectory() as folder:
+            self.train(context, Path(folder), self.complete(context, {}))
+            return self.load(context, Path(folder))
 
     def shipped(self, task: str) -> Path:
         """Its weights for `task`: `NAME-TASK.safetensors`, without `NAME-` in a package NAME."""
@@ -113,13 +123,20 @@ class Agent:
             raise InputError(f"{folder} has no weights yet; resume it with `te-gym train`")
         return self._policy(context, folder / WEIGHTS)
 
-    def shipped_training(self, task: str) -> Training:
+    def shipped_training(self, task: str) -> Training | None:
         """What the shipped weights took, up to the step at which they were kept."""
         from . import storage
 
-        record = storage.read(self.shipped(TRAINED_ON.get(task, task)), storage.Weights)[0]
+        if not (path := self._played_on(task)):
+            return None
+        record = storage.read(path, storage.Weights)[0]
         kept = record.selected
         return Training(steps=kept.step, seconds=kept.seconds, settings=record.settings)
+
+    def _played_on(self, task: str) -> Path | None:
+        return next(
+            filter(Path.is_file, map(self.shipped, (task, TRAINED_ON.get(task, task)))), None
+        )
 
     def _require_extra(self) -> None:
         require_extra(self.name, "torch_geometric", "safetensors")

@@ -9,6 +9,7 @@ tasks:
   - RangeRouting-Abilene-v0
   - RangeRouting-Geant-v0
 methods:
+  - {agent: constant, shipped: true}
   # Rules that draw no random numbers need one seed.
   - shortest-path
   - even-split

@@ -16,6 +16,7 @@ tasks:
   - Allocation-ASN*
 methods:
   - random
+  - {agent: constant, shipped: true, without: ["*-Kdl*", "*-ASN*", "*-Cogentco-*"]}
   - {agent: even-split, without: [RangeRouting-*]}
   - {agent: shortest-path, without: [RangeRouting-*]}
   # Allocation

@@ -127,7 +127,7 @@ def range_targets(network: str, gap: float) -> Job:
     task = te_gym.load_task(f"RangeRouting-{network}-v0")
     scenario, context = task.scenario, te_gym.Context("", "", task.scenario, {}, 0, "cpu")
     toward = entry_points(group="te_gym.agents")["oblivious"].load()(context)({})
-    rounds = chain([[820]], repeat(DYNAMIC))
+    rounds = chain([[820, DYNAMIC[0]]], repeat(DYNAMIC))
 
     def solve(step: int) -> oracles.Solution:
         low, high = np.sort([scenario.demand(step - 1), scenario.demand(step)], axis=0)

@@ -1,8 +1,9 @@
 """A policy that was trained anywhere, as a method."""
 
 import sys
+import uuid
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from te_gym.envs import find_environment
 from te_gym.envs.forms.flat import Flat, rescaled
 from te_gym.envs.forms.team import TeamEnv, as_one
 from te_gym.errors import InputError, unknown
-from te_gym.methods.context import Context, Method, Policy
-from te_gym.methods.registry import is_built_in
+from te_gym.methods.context import Context, Kind, Method, Policy, require_kind
+from te_gym.methods.registry import require_own_name
 from te_gym.simulation import pack_flows
 from te_gym.simulation.counterfactual import AGENTS
 from te_gym.tasks.registration import flat_maker, parallel_env
@@ -27,6 +28,7 @@ def from_policy(
     flat: bool = False,
     agents: str | None = None,
     memory: bool = False,
+    kind: Kind = "general-rl",
     training_steps: int | None = None,
     training_seconds: float | None = None,
 ) -> Method:
@@ -42,12 +44,13 @@ def from_policy(
         agents: "demand" or "source", for a PettingZoo policy. It gets one agent's view at a time.
         memory: whether the callable is `policy(observation, state) -> (action, state)`. The first
             state is None, and each agent has its own. A model's `predict` always keeps its state.
+        kind: for the board: "learned" if it was made for traffic engineering, or "rule" if it was
+            not trained at all.
         training_steps, training_seconds: for the board. A model's `num_timesteps` is the default.
     """
     if not isinstance(name, str) or not name.strip() or name == "<lambda>":
         raise InputError(f'name must be the text for its row, such as "my-ppo", not {name!r}')
-    if is_built_in(name):
-        raise InputError(f'{name!r} is a built-in method; choose a name such as "my-{name}"')
+    require_own_name(name, None)
     if agents is not None and agents not in AGENTS:
         raise unknown("kind of agents", agents, AGENTS)
     for one in policy.values() if agents and isinstance(policy, Mapping) else [policy]:
@@ -64,6 +67,7 @@ def from_policy(
         bool(memory),
         None if steps is None else whole(steps, "training_steps"),
         None if training_seconds is None else number(training_seconds, "training_seconds"),
+        require_kind(kind),
     )
 
 
@@ -78,6 +82,8 @@ class Adopted:
     memory: bool = False
     steps: int | None = None
     seconds: float | None = None
+    kind: Kind = "general-rl"
+    identity: str = field(default_factory=lambda: uuid.uuid4().hex[:16])  # of its training
 
     def __call__(self, context: Context) -> Policy:
         record, scenario = find_environment(context.environment), context.scenario

@@ -2,13 +2,15 @@
 
 import importlib
 import sys
+import unicodedata
+from collections.abc import Mapping
 from functools import cache, reduce
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
 from te_gym.errors import InputError, unknown
-from te_gym.methods.context import Learner, Method
+from te_gym.methods.context import KINDS, Kind, Learner, Method
 
 _GROUP = "te_gym.agents"
 
@@ -17,6 +19,21 @@ def require_fit(name: str, method: object, environment: str) -> None:
     known = getattr(method, "environments", None)
     if known is not None and environment not in known:
         raise InputError(f"{name} is a method for {' and '.join(known)}, not for {environment}")
+
+
+def kind_of(method: object, settings: Mapping[str, Any]) -> Kind:
+    """What it declares, or else what it looks like. `settings` are those of its training."""
+    if settings.get("steps") == 0:
+        return "control"
+    usual: Kind = "learned" if isinstance(method, Learner) else "rule"
+    return next((kind for kind in KINDS if kind == getattr(method, "kind", None)), usual)
+
+
+def require_own_name(name: str, agent: str | None) -> None:
+    """A row may not pass for a built-in method, if another `agent` played."""
+    plain = unicodedata.normalize("NFKC", name).casefold().strip()
+    if plain != agent and is_built_in(plain):
+        raise InputError(f'{name!r} is a built-in method; choose a name such as "my-{plain}"')
 
 
 def method_names() -> list[str]:

@@ -37,9 +37,9 @@ class Trial:
         self.named = not callable(agent)
         self.built_in = self.named and registry.is_built_in(name)
         self.folder = Path(str(agent)) if run else None
-        registry.require_fit(
-            name, registry.installed_method(name) if run else method, task.environment
-        )
+        declared = registry.installed_method(name) if run else method
+        registry.require_fit(name, declared, task.environment)
+        self.kind = registry.kind_of(declared, run.settings if run else {})
         seed = (run.seed if run else 0) if seed is None else seed
         self.asked = changed_options(task, options, "options")
         self.context = context_for(task, seed, device, self.asked)

@@ -1,12 +1,14 @@
-"""The actions file, format version 1: a zip of .npy arrays, which `numpy.load` opens too.
+"""The actions file, format version 2: a zip of .npy arrays, which `numpy.load` opens too.
 
 Step N's action is `N.npy`, or for link flows `N-links.npy`, with rows of pair, link and share. A
-step that has neither repeats the one before. `header.json` names the format.
+step that has neither repeats the one before. `header.json` names the format, and from version
+2 says how the actions were made, so that they cannot be moved under another result.
 """
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,6 +21,7 @@ from te_gym.errors import InputError
 from te_gym.formats.arrays import read_npy
 from te_gym.formats.files import DAMAGE
 from te_gym.formats.text import File
+from te_gym.methods.context import Kind
 from te_gym.scenarios import Scenario
 from te_gym.simulation import LinkFlows
 from te_gym.simulation.hops import avoid
@@ -30,8 +33,12 @@ _HOPS = 1024  # of a pair, on average, in link flows
 
 class Header(Strict):
     format: Literal["te-gym-actions"] = "te-gym-actions"
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     steps: int
+    agent: str | None = None
+    kind: Kind | None = None
+    seed: int | None = None
+    clairvoyant: bool | None = None
 
 
 class Recorder:
@@ -51,42 +58,52 @@ class Recorder:
             self._zip.writestr(f"{self._steps}{'-links' * by_links}.npy", content)
         self._steps, self._last = self._steps + 1, content
 
-    def finish(self) -> bytes:
-        self._zip.writestr(_HEADER, to_json(Header(steps=self._steps)))
+    def finish(self, **made: Any) -> bytes:
+        self._zip.writestr(_HEADER, to_json(Header(steps=self._steps, **made)))
         self._zip.close()
         return self._content.getvalue()
 
 
+def header_of(path: Path) -> Header:
+    with _opened(path) as (_, read):
+        return from_json(Header, read(_HEADER, _SLACK).content, path)
+
+
 def replay(path: Path, scenario: Scenario, size: int) -> Iterator[Any]:
     """The actions in order. No member is unpacked beyond the `size` numbers of an action."""
-    pairs, links = len(scenario.pairs), scenario.network.num_links
+    pairs, links, steps = len(scenario.pairs), scenario.network.num_links, header_of(path).steps
+    action: Any = None
+    with _opened(path) as (names, read):
+        for step in range(steps):
+            if f"{step}-links.npy" in names:
+                file = read(f"{step}-links.npy", 3 * pairs * min(links, _HOPS))
+                action = _link_flows(file, scenario)
+            elif f"{step}.npy" in names or action is None:
+                action = read_npy(read(f"{step}.npy", size))
+            yield action
+    raise InputError(f"{path} ends after {steps} actions")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[set[str], Callable[[str, int], File]]]:
+    """The members' names, and a reader of a member that may hold so many numbers."""
+
+    def read(name: str, numbers: int) -> File:
+        with archive.open(name) as member:
+            file = File(f"{path}:{name}", member.read(8 * numbers + _SLACK))
+            if member.read(1):
+                raise file.error("it is too large for this task")
+        return file
+
     try:
         with zipfile.ZipFile(path) as archive:
-
-            def read(name: str, numbers: int) -> File:
-                with archive.open(name) as member:
-                    file = File(f"{path}:{name}", member.read(8 * numbers + _SLACK))
-                    if member.read(1):
-                        raise file.error("it is too large for this task")
-                return file
-
-            names = set(archive.namelist())
-            action: Any = None
-            header = from_json(Header, read(_HEADER, 0).content, path)
-            for step in range(header.steps):
-                if f"{step}-links.npy" in names:
-                    file = read(f"{step}-links.npy", 3 * pairs * min(links, _HOPS))
-                    action = _link_flows(file, scenario)
-                elif f"{step}.npy" in names or action is None:
-                    action = read_npy(read(f"{step}.npy", size))
-                yield action
+            yield set(archive.namelist()), read
     except KeyError as error:
         raise InputError(f"{path} is not an actions file: {error.args[0]}") from None
     except InputError:
         raise
     except DAMAGE as error:
         raise InputError(f"{path} is damaged: {error}") from None
-    raise InputError(f"{path} ends after {header.steps} actions")
 
 
 def _rows(flows: LinkFlows) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 
 from te_gym._arrays import untensored, whole
 from te_gym._progress import progress_bar
+from te_gym._storage import digest
 from te_gym._version import __version__
 from te_gym.errors import InputError
 from te_gym.methods.context import Method
@@ -98,6 +99,7 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Result:
         marks=_marks(trial, summary(np.max), by_links=by_links, stopped=stopped),
         environment=task.environment,
         agent=trial.name,
+        kind=trial.kind,
         command=command_of(trial, steps if stopped else None),
         training=_training_of(trial, files.get(CURVE, b"")),
         setup_seconds=round(trial.setup_seconds, 3),
@@ -112,7 +114,15 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Result:
         },
         score_quantiles=np.percentile(figures["score"], range(101)).round(5).tolist(),
     )
-    return with_files(result, files | ({ACTIONS: recorder.finish()} if recorder else {}))
+    if recorder:
+        files[ACTIONS] = recorder.finish(**making_of(result))
+    return with_files(result, files)
+
+
+def making_of(result: Result) -> dict[str, Any]:
+    """What its actions cannot show by being played, and so say in their header."""
+    made = {"agent": result.agent, "kind": result.kind, "seed": result.seed}
+    return made | {"clairvoyant": "clairvoyant" in result.marks}
 
 
 def _run_files(trial: Trial) -> dict[str, bytes]:
@@ -121,14 +131,16 @@ def _run_files(trial: Trial) -> dict[str, bytes]:
 
 
 def _training_of(trial: Trial, curve: bytes) -> Training | None:
-    if isinstance(given := trial.method, Adopted) and (given.steps, given.seconds) != (None, None):
-        return Training(steps=given.steps, seconds=given.seconds, settings={})
+    if isinstance(given := trial.method, Adopted):
+        spent: dict[str, Any] = {"steps": given.steps, "seconds": given.seconds}
+        return Training(**spent, settings={}, identity=given.identity)
     if trial.run is None:
         shipped = getattr(trial.method, "shipped_training", None) if trial.built_in else None
         return shipped(trial.task.name) if shipped else None
     last = [{}, *curve_of(curve)][-1]
     steps = int(last["step"]) if "step" in last else None
-    return Training(steps=steps, seconds=last.get("seconds"), settings=trial.run.settings)
+    settings, identity = trial.run.settings, digest(trial.run.model_dump_json())[:16]
+    return Training(steps=steps, seconds=last.get("seconds"), settings=settings, identity=identity)
 
 
 def _marks(

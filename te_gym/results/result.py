@@ -10,6 +10,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PrivateAttr, model
 
 from te_gym._documents import Strict, from_json, read_document
 from te_gym._storage import write_atomically
+from te_gym.methods.context import Kind
 from te_gym.methods.runs import CURVE, WEIGHTS
 
 ACTIONS = "actions.npz"
@@ -20,6 +21,7 @@ class Training(Strict):
     steps: NonNegativeInt | None  # in the agent's own sense: of the gradient, or of the environment
     seconds: NonNegativeFloat | None
     settings: dict[str, Any]
+    identity: str | None = None  # the same in all results of one run, or of one `from_policy`
 
 
 class Hardware(Strict):
@@ -39,11 +41,12 @@ class Origin(Strict):
 class Result(Strict):
     """A method's figures on a split. `mean`, `min` and `max` hold `reward` and all of `info`.
 
-    Version 1 lacks the fields from `environment` to `origin`, and `quantiles`.
+    Version 1 lacks the fields from `environment` to `origin`, and `quantiles`. Version 2 lacks
+    `kind` and `training.identity`.
     """
 
     format: Literal["te-gym-result"] = "te-gym-result"
-    version: Literal[1, 2] = 2
+    version: Literal[1, 2, 3] = 3
     te_gym: str  # the release that measured it
     task: str
     fingerprint: str
@@ -57,6 +60,7 @@ class Result(Strict):
     marks: tuple[str, ...] = ()  # why it is not to be ranked with the others, if it is not
     environment: str | None = None
     agent: str | None = None  # what played, where a suite gave `method` another name
+    kind: Kind | None = None
     command: str | None = None
     recipe: str | None = None  # a hash of what a suite asked for
     training: Training | None = None
@@ -106,9 +110,9 @@ def with_files(result: Result, files: Mapping[str, bytes]) -> Result:
     return result
 
 
-def files_of(result: Result) -> dict[str, bytes]:
+def files_of(result: Result, only: str | None = None) -> dict[str, bytes]:
     """Those of a loaded result are read only now."""
-    held = result._files.items()
+    held = [(kind, x) for kind, x in result._files.items() if only in (None, kind)]
     return {kind: x if isinstance(x, bytes) else x.read_bytes() for kind, x in held}
 
 

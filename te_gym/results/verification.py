@@ -1,20 +1,22 @@
 """Scoring a result again, with none of its submitter's code."""
 
 import math
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from te_gym.errors import InputError, TEGymError
 from te_gym.methods import registry
 from te_gym.methods.context import Context, Method, Policy
 from te_gym.methods.runs import WEIGHTS
 from te_gym.methods.trial import Trial
-from te_gym.results.actions import replay
-from te_gym.results.evaluation import checked_steps, measure
+from te_gym.results.actions import header_of, replay
+from te_gym.results.evaluation import checked_steps, making_of, measure
+from te_gym.results.identity import agent_of, row_kind, weights_parts
 from te_gym.results.result import ACTIONS, Result, beside
 from te_gym.tasks.names import task_names
 from te_gym.tasks.task import Task, load_task
@@ -22,22 +24,40 @@ from te_gym.tasks.task import Task, load_task
 FROM_ACTIONS = 1e-6
 FROM_METHOD = 1e-4  # a model's float32 sums differ from one processor to the next
 _QUANTILE_STEP = 1.5e-5  # `score_quantiles` has five decimals
+_MEAN_SCORES = r"environment|mean( |\.(score|reward) )"
+_SCORES = r"environment|score_quantiles|\w+( |\.(score|reward)\b)"
+
+
+class Witness(NamedTuple):
+    """A method that should give a result's figures again."""
+
+    name: str
+    method: Method
+    tolerance: float
+    only: str = ""  # a pattern for the figures that it can vouch for
 
 
 def verify(path: Path, task_file: Path | None = None, tolerance: float | None = None) -> str:
-    """What the result at `path` was checked against. Any fault raises an error that names it."""
+    """What the figures at `path` were checked against. Any fault raises an error that names it."""
     claimed = Result.load(path)
     try:
+        registry.require_own_name(claimed.method, agent_of(claimed))
         task = _task_of(claimed, task_file)
         with tempfile.TemporaryDirectory() as scratch:
-            method, source, usual = _witness(claimed, path, Path(scratch))
-            trial = Trial(task, method, claimed.split, claimed.seed, "cpu", claimed.options)
-            found = measure(trial, checked_steps(claimed.steps), actions=False)
-        for fault in _faults(claimed, found, usual if tolerance is None else tolerance):
-            raise InputError(f"{fault} from {source}{_other_libraries(claimed, found)}")
+            witnesses = list(_witnesses(claimed, path, Path(scratch)))
+            for witness in witnesses:
+                _hold_to(witness, claimed, task, tolerance)
     except TEGymError as error:
         raise InputError(f"{path}: {error}") from None
-    return source
+    return witnesses[0].name
+
+
+def _hold_to(witness: Witness, claimed: Result, task: Task, tolerance: float | None) -> None:
+    trial = Trial(task, witness.method, claimed.split, claimed.seed, "cpu", claimed.options)
+    found = measure(trial, checked_steps(claimed.steps), actions=False)
+    allowed = witness.tolerance if tolerance is None else tolerance
+    for fault in _faults(claimed, found, allowed, witness.only):
+        raise InputError(f"{fault} from {witness.name}{_other_libraries(claimed, found)}")
 
 
 def _task_of(claimed: Result, task_file: Path | None) -> Task:
@@ -58,42 +78,63 @@ def _task_of(claimed: Result, task_file: Path | None) -> Task:
     return task
 
 
-def _witness(claimed: Result, path: Path, scratch: Path) -> tuple[Method, str, float]:
-    """A method that gives the same actions, a name for it, and its usual tolerance."""
-    agent = claimed.agent or claimed.method
-    actions = beside(path, ACTIONS)
-    weights = beside(path, WEIGHTS)
+def _witnesses(claimed: Result, path: Path, scratch: Path) -> Iterator[Witness]:
+    """Actions prove the figures, but not the name: a built-in method is always run as well."""
+    agent, actions, weights = agent_of(claimed), beside(path, ACTIONS), beside(path, WEIGHTS)
     if actions.exists():
-        return _replayer(actions, "clairvoyant" in claimed.marks), "its actions", FROM_ACTIONS
+        _require_own_actions(claimed, actions)
+        yield Witness("its actions", _replayer(actions, claimed), FROM_ACTIONS)
     if not registry.is_built_in(agent):
-        raise InputError(f"{agent!r} is not a built-in method, and {actions.name} is missing")
+        if not actions.exists():
+            raise InputError(f"{agent!r} is not a built-in method, and {actions.name} is missing")
+        return
+    name, method = f"the built-in {agent}", registry.installed_method(agent)
+    record = weights_parts(weights.read_bytes())[0] if weights.exists() else {}
+    kind = registry.kind_of(method, record.get("settings", {}))
+    for given in {claimed.kind or kind, row_kind(claimed)} - {kind}:
+        raise InputError(f"its kind is {given} in the file, but {kind} for {agent}")
+    # A method that stops at a proven gap ends elsewhere on another processor, with a like score.
+    wanders = getattr(method, "tolerance", None)
     if weights.exists():
         shutil.copyfile(weights, scratch / WEIGHTS)
-        load = partial(registry.installed_learner(agent).load, folder=scratch)
-        return load, f"its weights, in {agent}", FROM_METHOD
-    if claimed.trained_on:
-        raise InputError(f"it is of a run, and {weights.name} and {actions.name} are both missing")
-    method = registry.installed_method(agent)
-    return method, f"the built-in {agent}", FROM_METHOD
+        name = f"its weights, in {agent}"
+        method = partial(registry.installed_learner(agent).load, folder=scratch)
+    elif claimed.trained_on:
+        raise InputError(f"it is of a run, and {weights.name} is missing")
+    only = _SCORES if wanders else _MEAN_SCORES if actions.exists() else ""
+    yield Witness(name, method, wanders or FROM_METHOD, only)
 
 
-def _replayer(path: Path, clairvoyant: bool) -> Method:
+def _require_own_actions(claimed: Result, path: Path) -> None:
+    header = header_of(path)
+    if header.version == 1 and claimed.version < 3:
+        return  # it does not say how it was made
+    for name, value in making_of(claimed).items():
+        if (made := getattr(header, name)) != value:
+            raise InputError(
+                f"{name} is {value!r:.80} in the file, but {made!r:.80} in {path.name}"
+            )
+
+
+def _replayer(path: Path, claimed: Result) -> Method:
     def method(context: Context) -> Policy:
         size = math.prod(context.make_env(split="all").action_space.shape or ())
         actions = replay(path, context.scenario, size)
         return lambda _observation: next(actions)
 
-    method.clairvoyant = clairvoyant  # type: ignore[attr-defined]
+    method.clairvoyant = "clairvoyant" in claimed.marks  # type: ignore[attr-defined]
     return method
 
 
-def _faults(claimed: Result, found: Result, tolerance: float) -> Iterator[str]:
-    newer = ("environment", "quantiles") if claimed.version > 1 else ()
-    for name in ("steps", "synthetic", "marks", "options", "mean", "min", "max", *newer):
-        yield from _differences(name, getattr(claimed, name), getattr(found, name), tolerance)
-    if claimed.score_quantiles or claimed.version > 1:
-        quantiles = claimed.score_quantiles, found.score_quantiles
-        yield from _differences("score_quantiles", *quantiles, max(tolerance, _QUANTILE_STEP))
+def _faults(claimed: Result, found: Result, tolerance: float, only: str) -> Iterator[str]:
+    """Version 1 may lack the later fields, but what it has must be true."""
+    for name in ("steps", "synthetic", "marks", "options"):
+        yield from _differences(name, getattr(claimed, name), getattr(found, name), 0)
+    for name in ("mean", "min", "max", "environment", "quantiles", "score_quantiles"):
+        if (given := getattr(claimed, name)) or claimed.version > 1:
+            within = max(tolerance, _QUANTILE_STEP * (name == "score_quantiles"))
+            faults = _differences(name, given, getattr(found, name), within)
+            yield from (fault for fault in faults if re.match(only, fault))
 
 
 def _differences(name: str, claimed: Any, found: Any, tolerance: float) -> Iterator[str]:

@@ -1,8 +1,10 @@
 """The board: a table for each task, and panels that compare methods across tasks.
 
-A panel takes only the methods that are ranked on all of its tasks.
+A panel takes only the methods that are ranked on all of its tasks. It is dropped if that would put
+a method first by leaving out one that beats it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +20,7 @@ from te_gym.benchmark.sweeps.suite import Suite
 
 class Standing(NamedTuple):
     method: str
+    kind: str
     runs: Runs
     iqm: Estimate
     rank: tuple[int, int]
@@ -27,8 +30,9 @@ class Standing(NamedTuple):
 class Panel:
     title: str
     tasks: tuple[str, ...]
+    figure: str  # that they are ranked on
     standings: tuple[Standing, ...]
-    left_out: tuple[str, ...]  # the methods that are ranked on only some of the tasks
+    left_out: tuple[str, ...]  # the methods that lack a rank on some of the tasks
 
     @cached_property
     def improvements(self) -> list[list[Estimate | None]]:
@@ -45,9 +49,22 @@ def panels_of(tables: Sequence[Table]) -> list[Panel]:
     panels: dict[tuple[str, ...], Panel] = {}
     for title, chosen in _groups([table for table in tables if table.ranked]):
         tasks = tuple(table.title for table in chosen)
-        if len(tasks) > 1 and len((panel := _panel(title, chosen)).standings) > 1:
+        if len(tasks) > 1 and _is_fair(panel := _panel(title, chosen), chosen):
             panels[tasks] = panel  # of two with the same tasks, the wider title holds
     return list(panels.values())
+
+
+def _is_fair(panel: Panel, tables: list[Table]) -> bool:
+    """Whether no method that is left out beats its leader, over the tasks where the two meet."""
+    if len(panel.standings) < 2:
+        return False
+    leads: dict[str, float] = defaultdict(float)
+    for table in tables:
+        leader = table.ranked[panel.standings[0].method].value.value
+        for row in table.rows:
+            if row.competes and row.method in panel.left_out:
+                leads[row.method] += leader - row.value.value
+    return all(round(lead, statistics.DECIMALS) >= 0 for lead in leads.values())
 
 
 def _groups(tables: list[Table]) -> Iterator[tuple[str, list[Table]]]:
@@ -63,7 +80,7 @@ def _groups(tables: list[Table]) -> Iterator[tuple[str, list[Table]]]:
 def _panel(title: str, tables: list[Table]) -> Panel:
     each = [set(table.ranked) for table in tables]
     runs = {
-        method: [table.ranked[method].scores for table in tables]
+        method: [table.ranked[method].means(table.ranked_on) for table in tables]
         for method in sorted(set.intersection(*each))
     }
     iqm = {method: statistics.interquartile_mean(runs[method]) for method in runs}
@@ -72,8 +89,12 @@ def _panel(title: str, tables: list[Table]) -> Panel:
     return Panel(
         title,
         tuple(table.title for table in tables),
-        tuple(Standing(m, runs[m], iqm[m], rank) for m, rank in zip(order, ranks, strict=True)),
-        tuple(sorted(set.union(*each) - set(runs))),
+        " or ".join(sorted({table.ranked_on for table in tables}, reverse=True)),
+        tuple(
+            Standing(m, tables[0].ranked[m].kind, runs[m], iqm[m], rank)
+            for m, rank in zip(order, ranks, strict=True)
+        ),
+        tuple(sorted({r.method for table in tables for r in table.rows if r.competes} - set(runs))),
     )
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 from te_gym._documents import from_json, read_document
 from te_gym.benchmark.sweeps.jobs import FAILED, Failure
 from te_gym.errors import InputError
+from te_gym.methods.registry import require_own_name
 from te_gym.methods.runs import MANIFEST
+from te_gym.results.identity import agent_of
 from te_gym.results.result import Result
 
 
@@ -27,6 +29,7 @@ def read_folder(folder: Path) -> tuple[list[Result], list[Failure]]:
                 failures.append(from_json(Failure, read_document(path), path))
                 continue
             result = Result.load(path)
+            _require_own_name(result, path)
             first = results.setdefault((row_key(result), result.seed), (path, result))[0]
             if first != path:
                 raise InputError(f"{path} has the task, the method and the seed of {first}")
@@ -41,6 +44,13 @@ def read_folder(folder: Path) -> tuple[list[Result], list[Failure]]:
     found = [result for _, result in results.values()]
     done = {(result.task, result.method, result.seed) for result in found}
     return found, [one for one in failures if (one.task, one.method, one.seed) not in done]
+
+
+def _require_own_name(result: Result, path: Path) -> None:
+    try:
+        require_own_name(result.method, agent_of(result))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def row_key(result: Result) -> tuple[str, ...]:

@@ -26,7 +26,7 @@ def style(index: int) -> tuple[str, bool]:
 
 
 def profiles(panel: Panel) -> bytes:
-    axes = _axes("score", "share of runs with at least that score")
+    axes = _axes(panel.figure, f"share of runs above that {panel.figure}")
     least = min(float(scores.min()) for one in panel.standings for scores in one.runs)
     thresholds = np.linspace(min(least, 0.99) - 0.01, 1, 200)
     for index, one in reversed(list(enumerate(panel.standings))):
@@ -39,7 +39,7 @@ def profiles(panel: Panel) -> bytes:
 
 
 def score_against_time(rows: Sequence[Row]) -> bytes:
-    """A marked row is hollow."""
+    """A row with no rank is hollow."""
     axes = _axes("time for a decision", "score")
     for index, row in enumerate(rows):
         (colour, square), (value, low, high) = style(index), row.score

@@ -10,6 +10,8 @@ import jinja2
 from te_gym._storage import write_atomically
 from te_gym.benchmark.leaderboard import plots, sheets, wording
 from te_gym.benchmark.leaderboard.board import Board, board_of
+from te_gym.benchmark.leaderboard.standings import CONTROL
+from te_gym.methods.context import KINDS
 
 
 def write_site(folder: Path, site: Path) -> Board:
@@ -39,6 +41,8 @@ def as_page(board: Board) -> str:
         board=board,
         results=len(results),
         machines=sorted({one.origin.hardware.cpu for one in results if one.origin}),
+        kinds=KINDS,
+        control=CONTROL,
         plots=plots,
         show=wording,
         style=style,

@@ -14,6 +14,7 @@ COLUMNS = (
     *("task", "fingerprint", "rank", "worst_rank", "method", "marks", "seeds"),
     *("score", "score_low", "score_high", "worst_score", "disturbance"),
     *("decision_seconds", "training_seconds", "command"),
+    *("kind", "ranked_on", "value", "value_low", "value_high", "gap_closed", "gap", "too_close"),
 )
 
 
@@ -21,8 +22,9 @@ def records(board: Board) -> list[tuple[object, ...]]:
     return [
         (
             *(table.task, table.fingerprint, *(row.rank or (None, None)), row.method),
-            *(" ".join(row.marks), len(row.results), *row.score, row.worst, row.disturbance),
+            *(" ".join(row.labels), len(row.runs), *row.score, row.worst, row.disturbance),
             *(row.decision_seconds, row.training_seconds, next(iter(row.commands), "")),
+            *(row.kind, row.ranked_on, *row.value, table.closed(row), table.gap, table.too_close),
         )
         for table in board.tables
         for row in table.rows
@@ -40,7 +42,8 @@ def as_markdown(board: Board) -> str:
         "# TE Gym leaderboard",
         "",
         "A score of 1 is the proven optimum. An interval is a 95% bootstrap over seeds, and a rank",
-        "spans every place that the intervals allow. A marked row is not ranked.",
+        "spans every place that the intervals allow. Solvers, marked rows and learned rows with",
+        "under three trainings have no rank. Closed is the share of the gap from constant to 1.",
     ]
     for part in (*map(_panel, board.panels), *map(_table, board.tables)):
         lines += ["", *part]
@@ -48,7 +51,9 @@ def as_markdown(board: Board) -> str:
 
 
 def _panel(panel: Panel) -> Iterator[str]:
-    yield from (f"## {_text(panel.title)}", "", _text(", ".join(panel.tasks)), "")
+    missing = f" Not ranked on all of these, and so left out: {', '.join(panel.left_out)}."
+    about = f"{', '.join(panel.tasks)}.{missing * bool(panel.left_out)}"
+    yield from (f"## {_text(panel.title)}", "", _text(about), "")
     yield from _grid(
         ("rank", "method", "interquartile mean", "interval"),
         (
@@ -62,13 +67,19 @@ def _panel(panel: Panel) -> Iterator[str]:
 
 
 def _table(table: Table) -> Iterator[str]:
-    yield from (f"## {_text(table.title)}", "", _text(table.description), "")
+    about = wording.about(table) + f" {wording.TOO_CLOSE}" * table.too_close
+    yield from (f"## {_text(table.title)}", "", _text(about), "")
+    other = table.ranked_on != "score"
     yield from _grid(
-        ("rank", "method", "score", "interval", "worst", "disturbance", "decision", "command"),
+        (
+            *("rank", "method", "kind", table.ranked_on, "interval", "closed", *["score"] * other),
+            *("worst", "disturbance", "decision", "command"),
+        ),
         (
             (
-                *(wording.rank(row.rank) or ", ".join(row.marks), row.method),
-                *(wording.score(row.score.value), wording.interval(row.score, len(row.results))),
+                *(wording.rank(row.rank) or ", ".join(row.labels), row.method, row.kind),
+                *(wording.score(row.value.value), wording.interval(row.value, len(row.runs))),
+                *(wording.closed(table.closed(row)), *[wording.score(row.score.value)] * other),
                 *(wording.score(row.worst), wording.share(row.disturbance)),
                 *(wording.duration(row.decision_seconds), next(iter(row.commands), "")),
             )

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import fmean
 
 import numpy as np
 
@@ -12,22 +14,65 @@ from te_gym.benchmark.leaderboard.folder import row_key
 from te_gym.benchmark.leaderboard.statistics import Estimate
 from te_gym.benchmark.sweeps.jobs import Failure
 from te_gym.envs.registry import environment_names, find_environment
+from te_gym.methods.context import KINDS, Kind
 from te_gym.results.commands import eval_command
+from te_gym.results.identity import by_training, row_kind
 from te_gym.results.result import Result
 from te_gym.tasks.names import task_names
 from te_gym.tasks.task import load_task
+
+CONTROL = "constant"
+TRAININGS = 3  # that a learned row needs for a rank
+LEAST_GAP = 0.01  # from the control to 1: twice the loosest proof of an optimum
+_LEARNERS: tuple[Kind, ...] = ("learned", "general-rl")
 
 
 @dataclass(frozen=True)
 class Row:
     results: tuple[Result, ...]  # in the order of their seeds
-    scores: Floats  # each seed's mean of the figure that the environment is ranked on
-    score: Estimate
+    ranked_on: str
     rank: tuple[int, int] | None = None  # the best and the worst that its interval allows
 
     @property
     def method(self) -> str:
         return self.results[0].method
+
+    @cached_property
+    def kind(self) -> Kind:
+        """Of seeds that disagree, the kind that is hardest to get a rank as."""
+        kinds = set(map(row_kind, self.results))
+        return next(kind for kind in ("solver", *_LEARNERS, *KINDS) if kind in kinds)
+
+    @cached_property
+    def runs(self) -> list[list[Result]]:
+        """The results of each training; for a method that does not learn, of each seed."""
+        learns = self.kind in _LEARNERS
+        return by_training(self.results) if learns else [[one] for one in self.results]
+
+    def means(self, figure: str) -> Floats:
+        return np.array([fmean(one.mean.get(figure, 0.0) for one in run) for run in self.runs])
+
+    @cached_property
+    def score(self) -> Estimate:
+        return statistics.mean(self.means("score"))
+
+    @cached_property
+    def value(self) -> Estimate:
+        """Of the figure that it is ranked on."""
+        return statistics.mean(self.means(self.ranked_on))
+
+    @property
+    def provisional(self) -> bool:
+        return self.kind in _LEARNERS and len(self.runs) < TRAININGS
+
+    @property
+    def competes(self) -> bool:
+        """Whether it has a rank, or would have one with more trainings."""
+        return not self.marks and self.kind != "solver"
+
+    @property
+    def labels(self) -> list[str]:
+        return self.marks + ["provisional"] * self.provisional
 
     @property
     def marks(self) -> list[str]:
@@ -67,12 +112,31 @@ class Table:
     fingerprint: str
     environment: str
     description: str
-    rows: tuple[Row, ...]  # the ranked ones first
+    rows: tuple[Row, ...]  # from the best down, and then the marked ones
     failures: tuple[Failure, ...]
 
     @property
     def ranked(self) -> dict[str, Row]:
         return {row.method: row for row in self.rows if row.rank}
+
+    @property
+    def ranked_on(self) -> str:
+        return _ranked_on(self.environment)
+
+    @property
+    def gap(self) -> float | None:
+        """From the control to 1: the room that the task leaves for learning."""
+        control = self.ranked.get(CONTROL)
+        return control and 1 - control.value.value
+
+    @property
+    def too_close(self) -> bool:
+        return self.gap is not None and self.gap < LEAST_GAP
+
+    def closed(self, row: Row) -> float | None:
+        """The share of the gap that `row` closes. It is negative below the control."""
+        known = self.gap is not None and round(self.gap, statistics.DECIMALS) > 0
+        return 1 - (1 - row.value.value) / self.gap if known and self.gap else None
 
 
 def tables_of(results: Sequence[Result], failures: Sequence[Failure]) -> list[Table]:
@@ -84,17 +148,14 @@ def tables_of(results: Sequence[Result], failures: Sequence[Failure]) -> list[Ta
     for name in {failure.task for failure in failures} - {name for name, _ in tasks}:
         tasks[name, ""] = {}
     names = [name for name, _ in tasks]
-    return [
-        Table(
-            name,
-            name if names.count(name) == 1 else f"{name} ({fingerprint})",
-            fingerprint,
-            *_about(name, [seeds[0] for seeds in groups.values()]),
-            _rows(list(groups.values())),
-            tuple(failure for failure in failures if failure.task == name),
-        )
-        for (name, fingerprint), groups in sorted(tasks.items())
-    ]
+    tables = []
+    for (name, fingerprint), groups in sorted(tasks.items()):
+        title = name if names.count(name) == 1 else f"{name} ({fingerprint})"
+        environment, about = _about(name, [seeds[0] for seeds in groups.values()])
+        rows = _ranked([Row(tuple(seeds), _ranked_on(environment)) for seeds in groups.values()])
+        failed = tuple(failure for failure in failures if failure.task == name)
+        tables.append(Table(name, title, fingerprint, environment, about, rows, failed))
+    return tables
 
 
 def _about(name: str, results: list[Result]) -> tuple[str, str]:
@@ -102,28 +163,22 @@ def _about(name: str, results: list[Result]) -> tuple[str, str]:
         return (task := load_task(name)).environment, task.description
     environment = next((result.environment for result in results if result.environment), "Other")
     synthetic = any(result.synthetic for result in results)
-    figure = _ranked_on(environment)
-    notes = "; synthetic traffic" * synthetic + f"; ranked on {figure}" * (figure != "score")
-    return environment, f"Not a built-in task{notes}"
+    return environment, "Not a built-in task" + "; synthetic traffic" * synthetic
 
 
-def _ranked_on(environment: str | None) -> str:
+def _ranked_on(environment: str) -> str:
     """The board needs only the files, so an environment may be one that is not installed."""
-    known = environment is not None and environment in environment_names()
-    return find_environment(str(environment)).ranked_on if known else "score"
+    return (
+        find_environment(environment).ranked_on if environment in environment_names() else "score"
+    )
 
 
-def _rows(groups: list[list[Result]]) -> tuple[Row, ...]:
-    rows = []
-    for seeds in groups:
-        figure = _ranked_on(seeds[0].environment)
-        scores = np.array([one.mean.get(figure, 0.0) for one in seeds])
-        rows.append(Row(tuple(seeds), scores, statistics.mean(scores)))
-    rows.sort(key=lambda row: (-round(row.score.value, statistics.DECIMALS), row.method))
-    fair = [row for row in rows if not row.marks]
-    ranks = statistics.ranks([row.score for row in fair])
-    ranked = (replace(row, rank=rank) for row, rank in zip(fair, ranks, strict=True))
-    return *ranked, *(row for row in rows if row.marks)
+def _ranked(rows: list[Row]) -> tuple[Row, ...]:
+    rows.sort(key=lambda r: (bool(r.marks), -round(r.value.value, statistics.DECIMALS), r.method))
+    places = [i for i, row in enumerate(rows) if row.competes and not row.provisional]
+    for i, rank in zip(places, statistics.ranks([rows[i].value for i in places]), strict=True):
+        rows[i] = replace(rows[i], rank=rank)
+    return tuple(rows)
 
 
 def _command(result: Result) -> str | None:

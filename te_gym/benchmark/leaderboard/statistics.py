@@ -2,9 +2,11 @@
 Edge of the Statistical Precipice", NeurIPS 2021.
 
 `runs` holds a method's scores: an array for each task, with a score for each seed. Every task
-counts the same, however many seeds it has.
+counts the same, however many seeds it has. With equally many, the figures are those of the authors'
+package, rliable.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -32,18 +34,23 @@ def mean(scores: Floats) -> Estimate:
 
 
 def interquartile_mean(runs: Runs) -> Estimate:
-    """The mean of the middle half. A run that straddles a quartile counts in part."""
+    """The mean without the highest and the lowest quarter of the runs, rounded down to whole runs.
+
+    Where tasks have unequal numbers of runs, each one's are repeated until all have as many.
+    """
+    count = len(runs) * math.lcm(*map(len, runs))
+    cut = count // 4 / count
     scores = np.concatenate(_resampled(runs), axis=1)
     weights = np.concatenate([np.full(len(one), 1 / len(one) / len(runs)) for one in runs])
     order = scores.argsort(axis=1)
-    ends = weights[order].cumsum(axis=1).clip(0.25, 0.75)
-    inside = np.diff(ends, axis=1, prepend=0.25)
-    return _estimate(2 * (inside * np.take_along_axis(scores, order, 1)).sum(axis=1))
+    ends = weights[order].cumsum(axis=1).clip(cut, 1 - cut)
+    inside = np.diff(ends, axis=1, prepend=cut) / (1 - 2 * cut)
+    return _estimate((inside * np.take_along_axis(scores, order, 1)).sum(axis=1))
 
 
 def profile(runs: Runs, thresholds: Floats) -> tuple[Floats, Floats, Floats]:
-    """The share of runs that score at least each threshold, and the ends of its interval."""
-    shares = sum((one[..., None] >= thresholds).mean(axis=1) for one in _resampled(runs))
+    """The share of runs that score above each threshold, and the ends of its interval."""
+    shares = sum((one[..., None] > thresholds).mean(axis=1) for one in _resampled(runs))
     shares = np.asarray(shares) / len(runs)
     low, high = np.percentile(shares[1:], (2.5, 97.5), axis=0)
     return shares[0], low, high
@@ -51,7 +58,7 @@ def profile(runs: Runs, thresholds: Floats) -> tuple[Floats, Floats, Floats]:
 
 def improvement(runs: Runs, rivals: Runs) -> Estimate:
     """The chance that a run beats a rival's on a random task. A tie counts as a half."""
-    drawn = [one.round(DECIMALS) for one in _resampled([*runs, *rivals])]
+    drawn = _resampled([*runs, *rivals])
     wins = [
         (np.sign(ours[:, :, None] - theirs[:, None]).mean(axis=(1, 2)) + 1) / 2
         for ours, theirs in zip(drawn[: len(runs)], drawn[len(runs) :], strict=True)

@@ -90,6 +90,10 @@ class Suite:
             raise self._error(
                 "methods", index, unknown("method", entry.agent, registry.method_names())
             )
+        try:
+            registry.require_own_name(entry.name or entry.agent, entry.agent)
+        except InputError as error:
+            raise self._error("methods", index, error) from None
         for pattern in (*entry.tasks, *entry.without):
             if not any(fnmatchcase(name, pattern) for name in names):
                 raise self._error(

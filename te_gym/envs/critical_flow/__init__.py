@@ -40,6 +40,7 @@ CRITICAL_FLOW = Environment(
     options=CriticalFlowOptions,
     paths="raecke",
     suggest=lambda scenario: {"max_flows": round(_CRITICAL * len(scenario.pairs))},
+    ranked_on="reward",
     sequential=True,
     label=label_least_mlu,
     routing=lambda env, observation, _action: env._rerouted(observation["capacity"]),

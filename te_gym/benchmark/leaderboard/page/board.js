@@ -18,3 +18,10 @@ for (const button of document.querySelectorAll("table.sortable th button")) {
     body.append(...[...body.rows].sort(compare));
   });
 }
+
+// Shows the rows of the kinds that are ticked.
+document.querySelector("#kinds").addEventListener("change", ({ target }) => {
+  for (const row of document.querySelectorAll(`tr[data-kind="${target.value}"]`)) {
+    row.hidden = !target.checked;
+  }
+});
