@@ -110,9 +110,9 @@ def with_files(result: Result, files: Mapping[str, bytes]) -> Result:
     return result
 
 
-def files_of(result: Result, only: str | None = None) -> dict[str, bytes]:
+def files_of(result: Result) -> dict[str, bytes]:
     """Those of a loaded result are read only now."""
-    held = [(kind, x) for kind, x in result._files.items() if only in (None, kind)]
+    held = result._files.items()
     return {kind: x if isinstance(x, bytes) else x.read_bytes() for kind, x in held}
 
 

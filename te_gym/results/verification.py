@@ -1,10 +1,12 @@
 """Scoring a result again, with none of its submitter's code."""
 
+import json
 import math
 import re
 import shutil
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,13 +18,12 @@ from te_gym.methods.runs import WEIGHTS
 from te_gym.methods.trial import Trial
 from te_gym.results.actions import header_of, replay
 from te_gym.results.evaluation import checked_steps, making_of, measure
-from te_gym.results.identity import agent_of, row_kind, weights_parts
+from te_gym.results.identity import FROM_METHOD, agent_of, row_kind
 from te_gym.results.result import ACTIONS, Result, beside
 from te_gym.tasks.names import task_names
 from te_gym.tasks.task import Task, load_task
 
 FROM_ACTIONS = 1e-6
-FROM_METHOD = 1e-4  # a model's float32 sums differ from one processor to the next
 _QUANTILE_STEP = 1.5e-5  # `score_quantiles` has five decimals
 _MEAN_SCORES = r"environment|mean( |\.(score|reward) )"
 _SCORES = r"environment|score_quantiles|\w+( |\.(score|reward)\b)"
@@ -89,8 +90,7 @@ def _witnesses(claimed: Result, path: Path, scratch: Path) -> Iterator[Witness]:
             raise InputError(f"{agent!r} is not a built-in method, and {actions.name} is missing")
         return
     name, method = f"the built-in {agent}", registry.installed_method(agent)
-    record = weights_parts(weights.read_bytes())[0] if weights.exists() else {}
-    kind = registry.kind_of(method, record.get("settings", {}))
+    kind = registry.kind_of(method, _settings_in(weights))
     for given in {claimed.kind or kind, row_kind(claimed)} - {kind}:
         raise InputError(f"its kind is {given} in the file, but {kind} for {agent}")
     # A method that stops at a proven gap ends elsewhere on another processor, with a like score.
@@ -103,6 +103,15 @@ def _witnesses(claimed: Result, path: Path, scratch: Path) -> Iterator[Witness]:
         raise InputError(f"it is of a run, and {weights.name} is missing")
     only = _SCORES if wanders else _MEAN_SCORES if actions.exists() else ""
     yield Witness(name, method, wanders or FROM_METHOD, only)
+
+
+def _settings_in(weights: Path) -> dict[str, Any]:
+    """From the header of a safetensors file, if there is one. Its agent names any damage."""
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        content = weights.read_bytes()
+        header = json.loads(content[8 : 8 + int.from_bytes(content[:8], "little")])
+        return dict(json.loads(header["__metadata__"]["te_gym"])["settings"])
+    return {}
 
 
 def _require_own_actions(claimed: Result, path: Path) -> None:

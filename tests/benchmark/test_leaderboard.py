@@ -20,7 +20,7 @@ TASKS = ("Allocation-Demo-v0", "=<b>mine</b>.yaml")
 
 def submit(folder, method, scores, task=TASKS[0], **more):
     for seed, score in enumerate(scores):
-        figures = {"score": score, "disturbance": score / 10}
+        figures = {"score": score, "reward": 1.5 - score, "disturbance": score / 10}
         result = te_gym.Result(
             **{"te_gym": "0", "task": task, "fingerprint": "f", "synthetic": True, "split": "test"}
             | {"steps": 9, "method": method, "trained_on": None, "seed": seed, "command": method}
@@ -43,12 +43,26 @@ def results(tmp_path):
     return folder
 
 
-def test_the_interquartile_mean_is_a_trimmed_mean_in_which_tasks_count_alike():
-    runs = np.random.default_rng(0).random((4, 3))
-    plain = stats.trim_mean(runs.ravel(), 0.25)
-    assert statistics.interquartile_mean(list(runs)).value == pytest.approx(plain)
-    doubled = [np.tile(runs[0], 2), *runs[1:]]
-    assert statistics.interquartile_mean(doubled).value == pytest.approx(plain)
+@pytest.mark.parametrize("shape", [(1, 2), (1, 3), (1, 7), (3, 2), (3, 7), (4, 3), (5, 5)])
+def test_the_aggregates_are_rliables(shape):
+    metrics = pytest.importorskip("rliable.metrics")
+    ours, theirs = np.random.default_rng(0).random((2, *shape)) ** 3  # runs by tasks
+    theirs[0] = ours[0] + np.resize([0, 1e-6], shape[1])  # ties, and near ties
+    iqm = metrics.aggregate_iqm(ours)
+    assert statistics.interquartile_mean(list(ours.T)).value == pytest.approx(iqm)
+    chance = metrics.probability_of_improvement(ours, theirs)
+    assert statistics.improvement(list(ours.T), list(theirs.T)).value == pytest.approx(chance)
+
+
+def test_the_interquartile_means_interval_and_tasks_with_unequal_runs():
+    iqm, random = pytest.importorskip("rliable.metrics").aggregate_iqm, np.random.default_rng(0)
+    runs = random.random((5, 4))
+    drawn = [iqm(np.take_along_axis(runs, i, 0)) for i in random.integers(5, size=(2000, 5, 4))]
+    ends = statistics.interquartile_mean(list(runs.T))[1:]
+    assert ends == pytest.approx(np.percentile(drawn, (2.5, 97.5)), abs=0.015)
+    unequal = [runs[:1, 0], runs[:2, 1], runs[:3, 2]]
+    repeated = np.transpose([np.resize(one, 6) for one in unequal])
+    assert statistics.interquartile_mean(unequal).value == pytest.approx(iqm(repeated))
 
 
 def test_the_interval_is_scipys_and_ignores_the_order_of_seeds():
@@ -62,7 +76,7 @@ def test_improvement_is_mann_whitneys_and_a_profile_counts_runs():
     ours, theirs = np.random.default_rng(1).integers(5, size=(2, 3, 6)) / 5
     plain = stats.mannwhitneyu(ours, theirs, axis=1).statistic.mean() / 36
     assert statistics.improvement(list(ours), list(theirs)).value == pytest.approx(plain)
-    shares = statistics.profile([np.array([0.2, 0.6]), np.array([0.9])], np.array([0, 0.5, 0.7, 1]))
+    shares = statistics.profile([np.array([0.2, 0.6]), np.array([0.9])], np.array([0, 0.5, 0.6, 1]))
     assert shares[0].tolist() == [1, 0.75, 0.5, 0]
 
 
@@ -96,6 +110,49 @@ def test_rows_ranks_and_marks(results):
         (0.88, 0.8, 0.94, 0.4, 0.088)
     )
     assert [one.method for one in board.panels[-1].standings] == ["steady", "wide", *HOSTILE]
+
+
+def test_solvers_and_learners_with_under_three_trainings_have_no_rank(tmp_path):
+    submit(tmp_path, "lp-all", [1.0])
+    submit(tmp_path, "constant", [0.8])
+    submit(tmp_path, "twice", [0.95, 0.97], kind="learned")
+    submit(tmp_path, "ppo", [0.89, 0.9, 0.91])
+    submit(tmp_path, "shortest-path", [0.7])
+    write_site(tmp_path, tmp_path / ".site")
+    with (tmp_path / ".site/leaderboard.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [(row["method"], row["kind"], row["rank"], row["marks"]) for row in rows] == [
+        ("lp-all", "solver", "", ""),
+        ("twice", "learned", "", "provisional"),
+        ("ppo", "general-rl", "1", ""),
+        ("constant", "control", "2", ""),
+        ("shortest-path", "rule", "3", ""),
+    ]
+    assert [float(row["gap_closed"]) for row in rows] == pytest.approx([1, 0.8, 0.5, 0, -0.5])
+
+
+@pytest.mark.parametrize(("score", "warned"), [(0.98, False), (0.995, True), (1.0, True)])
+def test_a_task_says_when_its_gap_is_too_small(score, warned, tmp_path):
+    submit(tmp_path, "constant", [score])
+    write_site(tmp_path, tmp_path / ".site")
+    for name in ("index.html", "leaderboard.md"):
+        assert ("too small to rank" in (tmp_path / ".site" / name).read_text("utf-8")) == warned
+
+
+def test_critical_flow_is_ranked_on_its_reward(tmp_path):
+    for method, score in ("restless", 0.9), ("calm", 0.8):  # their rewards are 0.6 and 0.7
+        submit(tmp_path, method, [score], "CriticalFlow-Demo-v0")
+    first = board_of(tmp_path).tables[0].rows[0]
+    assert (first.method, first.rank, first.score.value) == ("calm", (1, 1), 0.8)
+
+
+@pytest.mark.parametrize(
+    ("rival", "more", "shown"),
+    [(0.5, {}, True), (0.99, {}, False), (0.99, {"kind": "learned"}, False)],
+)
+def test_no_panel_puts_a_method_first_by_leaving_out_its_better(rival, more, shown, results):
+    submit(results, "rival", [rival], **more)
+    assert [panel.left_out for panel in board_of(results).panels] == [("rival",)] * shown
 
 
 def test_another_version_of_a_task_has_a_table_of_its_own(results):
@@ -142,6 +199,7 @@ def test_the_page_in_a_browser(results, tmp_path):
     chromium = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
     if not chromium:
         pytest.skip("needs chromium on the PATH")
+    submit(results, "lp-all", [1.0])
     write_site(results, tmp_path)
     address, noise, requests = (tmp_path / "index.html").as_uri(), [], []
     with playwright.sync_playwright() as driver:
@@ -162,6 +220,11 @@ def test_the_page_in_a_browser(results, tmp_path):
         assert list(map(len, sorted_by("Decision"))) == sorted(map(len, by_score))  # 8 ms, 12 ms
         assert [sorted_by("Rank")[-1] for _ in range(2)] == ["seer"] * 2
         assert sorted_by("Method")[-3:] == ["seer", "steady", "wide"]
+
+        page.get_by_label("rule", exact=True).uncheck()
+        assert page.locator("#task-2 tbody th:visible").all_text_contents() == ["lp-all"]
+        page.get_by_label("rule", exact=True).check()
+        assert page.locator("#task-2 tbody th:visible").count() == len(by_score) + 1
 
         assert page.locator("#task-1 h2").text_content() == TASKS[1]
         assert page.locator("script").count() == 1

@@ -1,13 +1,22 @@
 """What the project's own board must show."""
 
+import os
+import re
+import subprocess
+import time
+
 import pytest
 
 import te_gym
+from te_gym._documents import to_json
+from te_gym._storage import write_atomically
 from te_gym.benchmark.leaderboard.board import board_of
+from te_gym.benchmark.leaderboard.folder import read_folder
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.benchmark.sweeps.sweep import pending
 from te_gym.results.verification import verify
 
+import reproduce
 from cases import needs_data
 from published import RESULTS, STUDIES, file_of, jobs, result_of
 
@@ -43,3 +52,37 @@ def test_a_published_run_verifies():
     path = file_of("Allocation-Geant-v0", "ppo", seed=1)
     assert verify(path) == "its weights, in ppo"
     assert te_gym.Result.load(path).command != result_of("Allocation-Geant-v0", "ppo").command
+
+
+def test_every_row_is_of_the_current_version_with_its_commit_and_hardware():
+    results, _ = read_folder(RESULTS)
+    for one in results:
+        assert one.version == te_gym.Result.model_fields["version"].default, one.command
+        assert re.fullmatch("[0-9a-f]{40}", one.origin.commit), one.command
+        assert one.origin.hardware.cpu
+
+
+def test_every_task_up_to_uscarriers_size_has_its_control():
+    lacking = [table.task for table in board_of(RESULTS).tables if table.gap is None]
+    assert {task.split("-")[1][:3] for task in lacking} == {"Kdl", "ASN", "Cog"}
+
+
+@pytest.mark.parametrize(("kind", "published"), [("crash", True), ("time-out", False)])
+def test_reproduce_stops_at_a_failure_that_is_not_the_published_outcome(
+    kind, published, tmp_path, monkeypatch
+):
+    (job,) = [job for job in Suite("smoke").jobs() if job.matches("*/top-k")]
+    record = job.place(tmp_path, ".failed.json")
+
+    def bench(*_arguments, **_options):
+        write_atomically(record, to_json(job.failed(kind, "why", 1)))
+        os.utime(record, (time.time() + 1,) * 2)
+        return subprocess.CompletedProcess("bench", 1)
+
+    if published:
+        write_atomically(record, to_json(job.failed("time-out", "why", 1)))
+    monkeypatch.setattr(subprocess, "run", bench)
+    with pytest.raises(SystemExit, match=f"{job.label}: {kind}"):
+        reproduce.redo("smoke", tmp_path, "*/top-k")
+    if kind == "time-out":
+        reproduce.redo("smoke", tmp_path, "*/top-k")

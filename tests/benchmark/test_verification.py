@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 import te_gym
 from te_gym.errors import InputError
@@ -132,7 +133,7 @@ def as_npy(array):
         ("2.npy", bytes(10**7), "too large for this task"),
         ("2-links.npy", as_npy(np.array([[0, 999, 1.0]])), "this task lacks"),
         ("0.npy", None, "not an actions file"),
-        ("header.json", b'{"version": 2}', "needs a newer TE Gym"),
+        ("header.json", b'{"version": 99}', "needs a newer TE Gym"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -174,7 +175,7 @@ def test_a_run_verifies_from_its_weights_and_its_command_repeats_it(te, tmp_path
     assert (result.training.steps, result.origin.libraries["numpy"]) == (3, np.__version__)
 
     (tmp_path / "r.weights.safetensors").unlink()
-    with pytest.raises(SystemExit, match="both missing"):
+    with pytest.raises(SystemExit, match=r"weights\.safetensors is missing"):
         te("verify", "r.json")
 
 
@@ -184,27 +185,35 @@ def test_a_new_result_drops_the_actions_of_the_one_it_replaces(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the workflow's script needs GNU tools")
-def test_the_workflows_script_verifies_what_a_commit_touched(tmp_path):
+def test_the_workflows_script_verifies_all_that_has_not_yet_passed(tmp_path):
     def run(*command):
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         env = os.environ | {"PATH": path}
         return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
 
-    def commit():
-        run("git", "add", ".")
+    def pushed(name):
+        saved(tmp_path / "results" / name)
+        run("git", "add", "results")
         identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
         assert run("git", *identity, "commit", "-m", "Submit").returncode == 0
+        return run(ROOT / "scripts/verify-changed", "cache/passed")
 
     run("git", "init")
-    for name in ("old", "a b"):
-        saved(tmp_path / "results" / name)
-    commit()
+    saved(tmp_path / "results/a b")
+    first = pushed("old")
+    assert (first.stdout.count("verified"), first.returncode) == (2, 0)
     (tmp_path / "results/a b/r.actions.npz").write_text("spoilt")
-    saved(tmp_path / "results/new")
-    commit()
-    done = run(ROOT / "scripts/verify-changed", "HEAD~1")
-    assert (done.stdout, done.returncode > 0) == (
-        "results/new/r.json: verified from its actions\n",
-        True,
-    )
-    assert "results/a b/r.actions.npz is damaged" in done.stderr
+    done = pushed("new")
+    assert done.stdout == "results/new/r.json: verified from its actions\n"
+    for failed in done, pushed("newer"):  # the next push does not let it through
+        assert failed.returncode
+        assert "results/a b/r.actions.npz is damaged" in failed.stderr
+
+
+def test_the_workflow_never_saves_its_cache_under_a_key_that_is_taken():
+    steps = yaml.safe_load((ROOT / ".github/workflows/leaderboard.yml").read_text())["jobs"]
+    (cache,) = [one["with"] for one in steps["verify"]["steps"] if "cache@" in one.get("uses", "")]
+    (check,) = [one["run"] for one in steps["verify"]["steps"] if one.get("name") == "Verify"]
+    assert "github.run_id" in cache["key"]
+    assert cache["key"].startswith(cache["restore-keys"])
+    assert check.split()[1].startswith(cache["path"])
