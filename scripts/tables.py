@@ -3,11 +3,12 @@
 import csv
 import re
 from collections.abc import Callable
-from functools import partial
-from statistics import fmean
+from functools import cache, partial
 
 import te_gym
 from te_gym.agents.training.agent import Agent
+from te_gym.benchmark.leaderboard.folder import read_folder
+from te_gym.benchmark.leaderboard.standings import CONTROL, Table, tables_of
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.methods.registry import installed_method
 from te_gym.methods.runs import CURVE
@@ -17,21 +18,17 @@ from papers import PAPERS, papers
 from published import (
     LARGE,
     METHODS,
+    RESULTS,
     TIMED,
     file_of,
     result_of,
     tasks_of,
 )
 
-_RULES = (
-    *("shortest-path", "even-split", "oblivious", "admm", "admm-even", "lp-top", "pop"),
-    *("top-k", "top-k-critical", "price-gain", "cope", "past-range"),
-)
-_REFERENCE = ("teal", "load-gnn", "flexdate", "larri", "larri-tuned")
-_HEADLINES = {
-    "Allocation-v0": (["shortest-path"], ["admm-even"], ["ppo"], ["teal", "load-gnn"]),
-    "CriticalFlow-v0": (["oblivious"], ["price-gain"], ["ppo"], ["flexdate"]),
-    "RangeRouting-v0": (["oblivious"], ["past-range"], ["ppo"], ["larri", "larri-tuned"]),
+_REFERENCE = {
+    "Allocation-v0": ("teal", "load-gnn"),
+    "CriticalFlow-v0": ("flexdate",),
+    "RangeRouting-v0": ("larri", "larri-tuned"),
 }
 
 
@@ -86,26 +83,22 @@ def one_task(task: str, *cells: str) -> Rows:
 
 
 def headline() -> Rows:
-    rows = [["task", "static", "a strong rule", "general RL", "reference agents"]]
-    for environment, groups in _HEADLINES.items():
-        for task in (environment.replace("-", f"-{name}-") for name in ("Abilene", "Geant")):
-            cells = (
-                ", ".join(f"`{m}` {_over_seeds(task, m):.3f}" for m in group) for group in groups
-            )
-            rows.append([f"`{task}`", *cells])
+    rows = [["task", "`constant`", "the best rule", "`ppo`", "reference agents"]]
+    for table in _core():
+        rule = next(row for row in table.ranked.values() if row.kind == "rule")
+        agents = ", ".join(
+            f"`{m}` {_beside_control(table, m)}" for m in _REFERENCE[table.environment]
+        )
+        best = f"`{rule.method}` {_beside_control(table, rule.method)}"
+        control, ppo = (_beside_control(table, name) for name in (CONTROL, "ppo"))
+        rows.append([f"`{table.task}`", control, best, ppo, agents])
     return rows
 
 
 def general_algorithms() -> Rows:
-    names = ["random", "ppo-untrained", "ppo", "ppo-graph", "sac"]
-    rows = [["task", *(f"`{name}`" for name in names), "rule", "agent"]]
-    for task in Suite("core").tasks:
-        own = [_over_seeds(task.name, name) for name in names]
-        rows.append([f"`{task.name}`", *(f"{score:.3f}" if score else "-" for score in own)])
-        for group in (_RULES, _REFERENCE):
-            best = max(group, key=partial(_over_seeds, task.name))
-            rows[-1].append(f"`{best}` {_over_seeds(task.name, best):.3f}")
-    return rows
+    names = ["random", "ppo-untrained", "ppo", "ppo-graph", "sac", CONTROL]
+    body = [[f"`{t.task}`", *(_beside_control(t, name) for name in names)] for t in _core()]
+    return [["task", *(f"`{name}`" for name in names)], *body]
 
 
 def training(environment: str) -> Rows:
@@ -120,7 +113,7 @@ def training(environment: str) -> Rows:
     rows = [["task", "agent", "steps", "seconds", *scores]]
     for task in tasks_of(environment):
         for agent in METHODS[environment]:
-            if not (path := file_of(task, agent, CURVE)).exists():
+            if agent == CONTROL or not (path := file_of(task, agent, CURVE)).exists():
                 continue
             curve = list(csv.DictReader(path.read_text().splitlines()))
             best = max(curve, key=lambda point: float(point["score"]))
@@ -171,10 +164,18 @@ TABLES: dict[str, Callable[..., Rows]] = {
 }
 
 
-def _over_seeds(task: str, method: str) -> float:
-    """The mean score, or 0 where there is none."""
-    results = filter(None, (result_of(task, method, seed) for seed in range(3)))
-    return fmean([result.mean["score"] for result in results] or [0])
+@cache
+def _core() -> list[Table]:
+    tables = {table.task: table for table in tables_of(*read_folder(RESULTS))}
+    return [tables[task.name] for task in Suite("core").tasks]
+
+
+def _beside_control(table: Table, method: str) -> str:
+    """The figure that it is ranked on, in bold if all its runs beat the control."""
+    if (row := table.ranked.get(method)) is None:
+        return "-"
+    text = f"{row.value.value:.4f}"
+    return f"**{text}**" if row.value.low > table.ranked[CONTROL].value.high else text
 
 
 def _synthetic(task: str) -> bool:
