@@ -36,6 +36,8 @@ def command(
     decimal: reading.Decimal = None,
     day_first: reading.DayFirst = None,
     nodes: reading.Nodes = None,
+    columns: reading.Columns = None,
+    traffic_columns: reading.TrafficColumns = None,
 ) -> None:
     """Write a commented task file for your own network and traffic."""
     from te_gym.tasks.new import write_task
@@ -43,8 +45,8 @@ def command(
     load = {"satisfied": satisfied, "mlu": mlu}
     scenario = write_task(
         out,
-        reading.network_source(network, capacity, unit, directed, decimal),
-        reading.traffic_source(traffic, traffic_unit, nodes, decimal, day_first),
+        reading.network_source(network, capacity, unit, directed, decimal, columns),
+        reading.traffic_source(traffic, traffic_unit, nodes, decimal, day_first, traffic_columns),
         environment=environment,
         paths=paths,
         k=k,

@@ -17,11 +17,13 @@ from te_gym._limits import require_within
 from te_gym.formats import pickled
 from te_gym.formats.entries import Matrices, Reading
 from te_gym.formats.files import Bundle
-from te_gym.formats.text import File, shown
+from te_gym.formats.headings import heading
+from te_gym.formats.text import File, listed, shown
 from te_gym.formats.times import Stamp
+from te_gym.formats.units import Mention, decided, parsed
 
-_NAMES = ("nodes", "names", "node_names", "labels")
-_TIMES = ("time", "times", "timestamps")
+NAMES = ("nodes", "names", "node_names", "nodenames", "labels")
+_TIMES = ("time", "times", "timestamp", "timestamps")
 
 
 def is_array(file: File) -> bool:
@@ -40,28 +42,42 @@ def read_matrices(file: File, reading: Reading) -> Matrices:
 
 
 def _read_npz(bundle: Bundle, reading: Reading) -> Matrices:
-    """One array of matrices, or several that are numbered. Lists of names and times are used."""
     files = {key: File(f"{bundle.name}:{key}", content) for key, content in bundle.arrays.items()}
-    arrays = {key: read_npy(file) for key, file in files.items()}
+    return read_named(bundle, {key: read_npy(file) for key, file in files.items()}, reading)
+
+
+def read_named(file: File, arrays: dict[str, NDArray[Any]], reading: Reading) -> Matrices:
+    """One array of matrices, or several that are numbered. Names, times and a unit are used."""
     lists = {
-        key.lower(): [str(x) for x in array]
+        key: [str(x) for x in array.ravel()]
         for key, array in arrays.items()
-        if array.ndim == 1 and array.size <= limits.FILES
+        if array.ndim <= 1 and array.size <= limits.FILES
     }
-    if labels := next((lists[key] for key in _NAMES if key in lists), None):
-        require_within(len(labels), limits.NODES, "nodes", bundle.name)
-        reading = reading._replace(order=reading.nodes.find(bundle, labels, [None] * len(labels)))
-    keys = [key for key in arrays if arrays[key].ndim > 1]
-    if len({re.sub("[0-9]+", "", key) for key in keys}) != 1:
+    names, times, unit = (
+        next((key for key in lists if key.lower() in spellings), "")
+        for spellings in (NAMES, _TIMES, ("unit", "units"))
+    )
+    if labels := lists.get(names):
+        require_within(len(labels), limits.NODES, "nodes", file.name)
+        reading = reading._replace(order=reading.nodes.find(file, labels, [None] * len(labels)))
+    keys = file.chosen([key for key in arrays if arrays[key].ndim > 1])
+    if len({re.sub("[0-9]+", "", key) for key in keys}) != 1 and not file.part:
         problem = f"expected one array of matrices, or numbered ones, but found {shown(keys)}"
-        raise bundle.error(problem)
-    parts = [_as_matrices(files[key], arrays[key], reading) for key in keys]
-    reading.require_room(steps := sum(len(part.values) for part in parts), bundle.name)
-    times = next((lists[key] for key in _TIMES if key in lists), [])
-    if len(times) not in (0, steps):
-        raise bundle.error(f"it has {len(times)} times for {steps} matrices")
-    stamps = [Stamp(time, bundle.name) for time in times]
-    return parts[0]._replace(values=np.concatenate([part.values for part in parts]), stamps=stamps)
+        raise file.error(problem + (f"; name one, like {file.name}:{keys[0]}" if keys else ""))
+    parts = [_as_matrices(File(f"{file.name}:{key}", b""), arrays[key], reading) for key in keys]
+    reading.require_room(steps := sum(len(part.values) for part in parts), file.name)
+    stamps = [Stamp(time, file.name) for time in lists.get(times, [])]
+    if len(stamps) not in (0, steps):
+        raise file.error(f"it has {len(stamps)} times for {steps} matrices")
+    said = [Mention(parsed(text), text, None) for text in lists.get(unit, [])]
+    said += [Mention(one.unit, one.text, None) for one in map(heading, keys) if one.unit]
+    others = [shown(key) for key in arrays if key not in (*keys, names, times, unit)]
+    return parts[0]._replace(
+        values=np.concatenate([part.values for part in parts]),
+        unit=reading.unit or decided(file, said, []),
+        stamps=stamps,
+        unused=f"left out {listed(others, 8)}" if others and not file.part else "",
+    )
 
 
 def _as_matrices(file: File, array: NDArray[Any], reading: Reading) -> Matrices:

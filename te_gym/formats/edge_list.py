@@ -1,40 +1,160 @@
 """A table with a row for each link."""
 
-import re
+from collections.abc import Sequence
 
+from te_gym import _limits as limits
+from te_gym._limits import require_within
+from te_gym.formats import headings as words
+from te_gym.formats.headings import ENDS, heading
 from te_gym.formats.raw_network import RawNetwork
-from te_gym.formats.table import Table
-from te_gym.formats.text import File
+from te_gym.formats.roles import NUMBER, Columns, find_headings
+from te_gym.formats.table import Row, Table
+from te_gym.formats.text import is_comment, shown, warn
 
-_COLUMNS = {
-    "capacity": "capacity cap bandwidth bw speed rate c",
-    "weight": "weight weights metric cost igp ospf w",
-}
+_USUAL = (*ENDS, "capacity", "weight")
 
 
-def read_network(file: File) -> RawNetwork:
-    """With no header, the columns are source, destination, capacity and weight."""
-    table = Table(file)
-    raw = RawNetwork(file, european=table.european)
-    if header := table.header(_COLUMNS):
-        raw.unit = header.units.get("capacity")
-        places = [header.columns.get(role) for role in ("src", "dst", "capacity", "weight")]
-        for line, cells in table.below(header):
-            raw.add_link(line, *(None if place is None else cells[place] for place in places))
-        return raw
-    width = 0
-    for line, cells in table.rows():
-        if len(cells) == 1 and not width:  # a title
-            continue
-        if not width and not (
-            2 <= len(cells) <= 4 and all(re.match("[-+.0-9]", cell) for cell in cells[2:])
-        ):
-            raise file.error(
-                "not a known network format; a table needs the headings source, destination "
-                "and capacity",
-                line,
-            )
-        if len(cells) != (width := width or len(cells)):
-            raise file.error(f"expected {width} values, and found {len(cells)}", line)
-        raw.add_link(line, *cells)
+def read_network(table: Table) -> RawNetwork:
+    """With no headings, the columns are source, destination, capacity and weight."""
+    if top := find_headings(table, lambda _: False):
+        columns = Columns(table, top)
+        columns.read_records()
+    else:
+        columns = _unheaded(table)
+    require_within(len(columns.lines), limits.LINKS, "links", table.file.name)
+    _choose_the_rest(columns)
+    columns.finish()
+    raw = RawNetwork(table.file, delimiter=table.delimiter, warns=True)
+    absent: Sequence[None] = [None] * len(columns.lines)
+    src, dst, weights, back = (
+        columns.of(role) or absent for role in (*ENDS, "weight", "reverse-weight")
+    )
+    capacities = reverse = _capacities(columns, "capacity", raw) or absent
+    if {"reverse-capacity", "reverse-weight"} & set(columns.roles):
+        raw.directed = raw.paired = True
+        reverse = _capacities(columns, "reverse-capacity", raw) or capacities
+    for i, line in enumerate(columns.lines):
+        raw.add_link(line, src[i], dst[i], capacities[i], weights[i])
+        if raw.directed:
+            raw.add_link(line, dst[i], src[i], reverse[i], back[i] or weights[i])
+    if unused := table.unused():
+        warn(f"{table.file.name}: {unused}")
     return raw
+
+
+def has_links(table: Table) -> int:
+    """How surely a sheet lists links: 3 if a column is headed capacity, and 0 if not at all."""
+    if not (top := find_headings(table, lambda _: False)):
+        return 0
+    ones = [heading(cell) for cell in top.cells]
+    named = [one for one in ones if words.amount_rank(one, "capacity") in (0, 1)]
+    if not named or any(words.time_rank(one) == 0 for one in ones):
+        return 1
+    return 2 if all(words.amount_rank(one, "volume") == 0 for one in named) else 3
+
+
+def _choose_the_rest(columns: Columns) -> None:
+    ones, cells = columns.headings, columns.cells
+
+    def weight_rank(i: int, reverse: bool) -> int | None:
+        first = next(filter(None, cells[i]), "0")
+        fits = words.is_reverse(ones[i]) == reverse and not words.is_money(first)
+        rank = words.weight_rank(ones[i]) if fits else None
+        return rank if rank in (0, 1) or NUMBER.match(first) else None
+
+    columns.choose("weight", lambda i: weight_rank(i, False))
+    if "weight" in columns.roles:
+        columns.choose("reverse-weight", lambda i: weight_rank(i, True))
+    if "capacity" in columns.roles:
+        fits = [words.is_reverse(one) and words.could_be_amount(one, "capacity") for one in ones]
+        columns.choose("reverse-capacity", lambda i: 0 if fits[i] else None)
+    ends = list(zip(*(columns.of(role) or [] for role in ENDS), strict=True))
+    for i in columns.free():
+        timely = words.time_rank(ones[i]) == 0 or ones[i].key in words.CALENDAR
+        if timely and len(set(zip(ends, cells[i], strict=True))) > len(set(ends)):
+            raise columns.doubt(i, "could give one link at several times")
+
+
+def _capacities(columns: Columns, role: str, raw: RawNetwork) -> Sequence[str | None] | None:
+    """The first unit is the network's. Numbers in another get it written after them."""
+    if role not in columns.roles:
+        return None
+    cells, unit = columns.amounts(place := columns.roles.index(role))
+    if unit and unit.counted:
+        problem = f"the unit in {unit.origin} is not a rate; set unit to one such as Mbit/s"
+        raise raw.file.error(problem)
+    if role == "capacity":
+        raw.unit, raw.unit_origin = (unit.bits, unit.origin) if unit else (None, "")
+    elif unit and unit.bits != raw.unit:
+        name = unit.described()["unit"]
+        if not raw.unit or name[0].isdigit():
+            raise columns.doubt(place, "is not in the unit of the capacity")
+        return [f"{cell} {name}" if cell[-1:].isdigit() else cell for cell in cells]
+    return list(cells)
+
+
+def _unheaded(table: Table) -> Columns:
+    """Its first row may yet be short or unknown headings, or may count the nodes and links."""
+    file, given = table.file, table.given.columns
+    rows = [row for row in table.head if not is_comment(row.cells[0]) and len(row.cells) > 1]
+    if not rows:
+        raise file.error("no links were found")
+    usual = max(
+        rows[:9], key=lambda row: sum(len(x.cells) == len(row.cells) for x in rows) + row.line / 1e9
+    )
+    if len(rows[0].cells) == 2 and all(map(str.isdecimal, rows[0].cells)) and len(rows) > 1:
+        counts = [int(cell[:9]) for cell in rows[0].cells]
+        if len(usual.cells) > 2:
+            return _counted(table, rows[0], rows[1], counts)
+        rest = [row.cells for row in table.rows() if row.line > rows[0].line]
+        if not given and counts == [len({end for cells in rest for end in cells}), len(rest)]:
+            raise file.error(
+                "this line could be a link, or count the nodes and links; remove it, or say in "
+                "columns that 1 is the source",
+                rows[0].line,
+            )
+    line, cells = top = rows[0]
+    later = {cell for row in table.rows() if row.line > line for cell in row.cells[:2]}
+    apart = len(rows) > 1 and not later & set(cells[:2])
+    numbered = [cell for cell in cells if cell] == [
+        str(i) for i in range(len(cells) - (not cells[0]))
+    ]
+    if numbered and (not cells[0] or (apart and not all(map(str.isdecimal, later)))):  # by pandas
+        return _by_position(table, top, headed=True, start=int(not cells[0]))
+    lettered = all(
+        words.end_rank(heading(cell), role) for cell, role in zip(cells, ENDS, strict=False)
+    )
+    figures = all(map(NUMBER.match, cells[2:]))
+    if lettered and (not figures or (len(cells) == 2 and apart and cells[0].lower() != "a")):
+        columns = Columns(table, top)
+        columns.read_records()
+        return columns
+    if not given and (len(cells) > 4 or not figures):
+        raise file.error(
+            "not a known network format; a table needs the headings source, destination and "
+            "capacity, or their roles in columns",
+            line,
+        )
+    if not given and len(cells) == 2 and apart and len(rows) > 2 and not NUMBER.match(cells[0]):
+        raise file.error(
+            f"{shown(top.text)} could be a link or headings; say in columns that 1 is the source, "
+            f"or that {shown(cells[0])} is",
+            line,
+        )
+    return _by_position(table, top, headed=len(cells) > 2 and not any(map(NUMBER.match, cells)))
+
+
+def _by_position(table: Table, top: Row, *, headed: bool, start: int = 0) -> Columns:
+    columns = Columns(table, top, headed=headed)
+    columns.read_records(("index",) * start + _USUAL[: 4 if len(top.cells) - start <= 4 else 2])
+    return columns
+
+
+def _counted(table: Table, top: Row, first: Row, counts: list[int]) -> Columns:
+    columns = _by_position(table, first, headed=False)
+    nodes, links = len({*columns.cells[0], *columns.cells[1]}), len(columns.lines)
+    if counts[0] != nodes or links not in (counts[1], 2 * counts[1]):
+        problem = f"this line counts {counts[0]} nodes and {counts[1]} links"
+        raise table.file.error(f"{problem}, but {nodes} and {links} follow", top.line)
+    table.use(top.line)
+    return columns

@@ -11,10 +11,13 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
+
+import numpy as np
 
 from te_gym import _limits as limits
 from te_gym._limits import require_within
@@ -39,6 +42,7 @@ DAMAGE = (
     tarfile.TarError,
     ValueError,
 )
+_PART = re.compile(r"(.+\.(?:xls[xm]|mat|npz)):(.+)", re.I)  # a sheet, or an array
 _NOT_DATA = re.compile(r"\..*|~\$.*|__MACOSX|Thumbs\.db|desktop\.ini|(README|LICEN[CS]E).*", re.I)
 
 
@@ -53,10 +57,14 @@ def files_in(source: Source | Iterable[Source], most: int) -> Iterator[File]:
     """In natural order, unpacked, and none above `most` bytes."""
     reading = _Reading(most)
     for one in [source] if isinstance(source, str | os.PathLike) else _listed(source):
-        for path in _paths(one):
+        named = None if Path(one).exists() else _PART.fullmatch(os.fspath(one))
+        for path in _paths(named[1] if named else one):
             try:
                 require_within(path.stat().st_size, limits.TRAFFIC_BYTES, "bytes in a file", path)
-                yield from reading.opened(str(path), partial(path.open, "rb"), path.stat().st_size)
+                for file in reading.opened(
+                    str(path), partial(path.open, "rb"), path.stat().st_size
+                ):
+                    yield replace(file, part=named[2]) if named else file
             except OSError as error:
                 raise InputError(f"cannot read {path}: {error.strerror}") from None
 
@@ -72,7 +80,9 @@ def _listed(sources: object) -> list[Source]:
     if not isinstance(sources, list | tuple) or not all(
         isinstance(x, str | os.PathLike) for x in sources
     ):
-        raise InputError(f"expected a path or a list of paths, not {type(sources).__name__}")
+        raise InputError(
+            f"expected a path, a list of paths or a DataFrame, not {type(sources).__name__}"
+        )
     return list(sources)
 
 
@@ -92,6 +102,7 @@ def _paths(source: Source) -> list[Path]:
         raise InputError(
             f"{source}: {'the folder has no files' if path.is_dir() else 'no such file'}"
         )
+    require_within(len(found), limits.FILES, "files", source)
     return sorted(found, key=lambda one: _order(one.as_posix()))
 
 
@@ -124,6 +135,10 @@ class _Reading:
         is_zip, is_tar = start.startswith(b"PK\x03\x04"), start[257:262] == b"ustar"
         if not (unpack or is_tar or is_zip):
             require_within(size, self._most, "bytes in a file", name)
+            # Asking for the memory, without touching it, fails now and not at the end.
+            np.empty(
+                (2 if b"\0" in start or start.startswith(b"\x93NUMPY") else 4) * size, np.uint8
+            )
             with opener() as stream:
                 yield File(name, stream.read(size))
             return
@@ -151,12 +166,22 @@ class _Reading:
         yield from self.opened(name, opener, size, depth + 1)
 
     def _in_zip(self, name: str, content: bytes, depth: int) -> Iterator[File]:
+        require_within(
+            content.count(b"PK\x01\x02"), limits.FILES, "files", name
+        )  # before any is parsed
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = [m for m in archive.infolist() if not m.is_dir() and _is_data(m.filename)]
-            if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
-                raise InputError(f"{name} is a spreadsheet or a document; save it as CSV")
+            require_within(self._files + len(members), limits.FILES, "files", name)
             self._require_room(name, size := sum(m.file_size for m in members), len(content))
             self._bytes += size
+            if "xl/workbook.xml" in archive.namelist():
+                require_within(size, limits.TRAFFIC_BYTES, "unpacked bytes in a workbook", name)
+                yield File(name, content)
+                return
+            if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
+                raise InputError(
+                    f"{name} is a document, or no Excel workbook; save it as .xlsx or CSV"
+                )
             if members and all(re.fullmatch(r"[^/]+\.npy", member.filename) for member in members):
                 require_within(size, self._most, "bytes in a file", name)
                 arrays = sorted(members, key=lambda member: _order(member.filename))
@@ -170,9 +195,9 @@ class _Reading:
 
     def _in_tar(self, name: str, content: bytes, depth: int) -> Iterator[File]:
         with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
-            members = [
-                m for m in archive if m.isfile() and _is_data(m.name)
-            ]  # links are not followed
+            found = (m for m in archive if m.isfile() and _is_data(m.name))  # no links
+            members = list(islice(found, limits.FILES + 1))
+            require_within(self._files + len(members), limits.FILES, "files", name)
             if not content.endswith(bytes(512)):
                 raise EOFError("it has no end mark")
             self._require_room(name, sum(member.size for member in members), len(content))

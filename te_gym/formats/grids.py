@@ -1,27 +1,38 @@
 """Tables of whole matrices: square ones, with or without labels, or one on each line."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from te_gym._arrays import LARGEST, Floats, Ints
+from te_gym._arrays import LARGEST, Floats
+from te_gym.formats import wide_table
 from te_gym.formats.entries import Matrices, Reading
-from te_gym.formats.numbers import Numbers, bit_rate
-from te_gym.formats.table import TIMES, Row, Table
-from te_gym.formats.text import File, plain, shown
+from te_gym.formats.headings import ENDS, end_in, is_place
+from te_gym.formats.roles import NUMBER, Columns
+from te_gym.formats.sheets import Sheet
+from te_gym.formats.table import TOTAL, Row, Table
+from te_gym.formats.text import is_comment, shown, warn
 from te_gym.formats.times import Stamp
+from te_gym.formats.units import Unit
 
 _ABILENE = 12, 5  # its nodes, and a pair's values: the measured one, and four estimates
-_ABILENE_UNIT = 100 * 8 / 300  # bit/s, of 100 bytes in 5 minutes
+_ABILENE_UNIT = Unit(100 * 8 / 300)  # 100 bytes in 5 minutes
 _NO_VALUE = ("", "-", "\u2013", "\u2014", "x", "X")  # allowed on a diagonal
-_ARROW = re.compile(r"(?=(\s*(?:->|=>|\u2192|[>_:/|-]| to )\s*))")
+_LINKING = r"\W+(?:(?:are|is|the|in|as|on|by|each|a|an|show|give|hold|represent)\W+){0,2}"
+_AXIS = re.compile(
+    rf"\b(?=(row|col|column)s?{_LINKING}(\w+))|\b(?=(\w+){_LINKING}(row|col|column)s?\b)", re.I
+)
 
 
-def read_plain(file: File, reading: Reading) -> Matrices | None:
+def read_plain(table: Table, reading: Reading) -> Matrices | None:
     """The fast way, for nothing but valid numbers between spaces. None for any other file."""
-    size, lines = reading.size, [text for _, text in file.lines()]
-    if not lines or len(lines[0].split()) not in _widths(size) or reading.decimal == ",":
+    file, size = table.file, reading.size
+    lines = [] if isinstance(file, Sheet) else [text for _, text in file.lines()]
+    if not lines or reading.decimal == "," or table.given.columns:
+        return None
+    first = lines[0].split()
+    ends = [x.isdecimal() and (len(x) == 1 or reading.nodes.has(x)) for x in first[-3:-1]]
+    if len(first) not in _widths(size) or (len(first) <= 4 and all(ends)) or _is_numbered(first):
         return None
     try:
         values = np.loadtxt(lines, ndmin=2, comments=None)
@@ -29,191 +40,251 @@ def read_plain(file: File, reading: Reading) -> Matrices | None:
         return None
     if not (values.min() >= 0 and values.max() <= LARGEST) or values.size % size**2:
         return None
-    return _unlabelled(file, values, None, reading)
+    if "." in file.text and not re.search(r"\.(?![0-9]{3}\s)|\s0\.", file.text):
+        return None  # the dots may mark thousands
+    for line, text in enumerate(file.text.split("\n") if "#" in file.text else (), 1):
+        if text.lstrip().startswith("#"):
+            table.note(line, text.strip())
+    return _unlabelled(table, values, table.unit(first), reading)
 
 
 def read_matrices(table: Table, reading: Reading) -> Matrices:
-    rows, unit = _below_title(list(table.rows()), reading)
+    rows = [row for row in table.head if not is_comment(row.cells[0])]
     if not rows:
         raise table.file.error("the table has no values")
-    line, heading = rows[0]
-    if (pairs := _pairs(heading, reading)) is not None:
-        return _by_pair(table, rows, pairs, unit, reading)
-    if _are_labels(heading, rows, reading):
-        return _labelled(table, rows, unit, reading)
-    size = reading.size
-    if len(heading) not in (*_widths(size), size**2 + 1):
+    top, size = _first_row(rows, reading), reading.size
+    line, cells = top
+    if wide_table.pairs_in(cells, reading):
+        return wide_table.read_matrices(table, top, reading)
+    rows = [row for row in rows if row.line > line]
+    headed = _has_numbered_headings(table, top, rows, reading)
+    if not headed and _are_labels(table, top, rows, reading):
+        return _labelled(table, top, rows, reading)
+    if len(cells) not in (*_widths(size), size**2 + 1) and not headed:
         raise table.file.error(
-            f"{len(heading)} values, but a matrix for {size} nodes has {size} or {size**2} a line",
+            f"{len(cells)} values, but a matrix for {size} nodes has {size} or {size**2} a line",
             line,
         )
-    timed = len(heading) == size**2 + 1
-    values, unit = _values(table, rows, timed, len(heading), unit, reading, size)
-    _require_whole(table.file, values.size // size, size)
-    stamps = [Stamp(cells[0], table.file.place(line)) for line, cells in rows] if timed else None
-    return _unlabelled(table.file, values, unit, reading)._replace(stamps=stamps)
+    if headed:
+        warn(f"{table.file.place(line)}: this line numbers the columns, and was read as headings")
+    rows = list(table.below(top, wide_table.is_row_of_numbers, headed=headed, stacked=True))
+    labelled = len(cells) in (size + 1, size**2 + 1) and len(cells) not in _widths(size)
+    width, texts = len(cells) - labelled, []
+    for i, row in enumerate(rows):
+        own = row.cells[labelled:]
+        if width == size:
+            own += [""] * (len(own) == i % size == size - 1)
+            if len(own) > i % size and own[i % size] in _NO_VALUE:
+                own[i % size] = "0"
+        if len(own) != width:
+            raise table.file.error(f"expected {width} values, and found {len(own)}", row.line)
+        texts += own
+    lines = [row.line for row in rows]
+    if table.totals:
+        table.require_totals(lines, {i + labelled: texts[i::width] for i in range(width)})
+    values, unit = _amounts(table, texts, lines, width)
+    _require_whole(table, values.size // size, size)
+    timed = labelled and width > size
+    stamps = [Stamp(row.cells[0], table.file.place(row.line)) for row in rows if timed]
+    return _unlabelled(table, values, unit, reading)._replace(stamps=stamps)
 
 
 def _widths(size: int) -> tuple[int, ...]:
     return size, size**2, *([size**2 * _ABILENE[1]] if size == _ABILENE[0] else [])
 
 
-def _unlabelled(file: File, values: Floats, unit: float | None, reading: Reading) -> Matrices:
+def _amounts(
+    table: Table, cells: list[str], lines: list[int], width: int
+) -> tuple[Floats, Unit | None]:
+    each, unit = np.repeat(lines, width), table.unit(cells)
+    values, unit = table.numbers(cells).amounts(cells, each, "a demand", unit)  # type: ignore[arg-type]
+    return values.reshape(len(lines), width), unit
+
+
+def _unlabelled(table: Table, values: Floats, unit: Unit | None, reading: Reading) -> Matrices:
     size = reading.size
+    for name in set(table.given.columns) - {"rows"}:
+        raise table.file.error(f"columns names {shown(name)}, but this matrix has no headings")
     if values.shape[1] > size**2:
         values, unit = values[:, :: _ABILENE[1]], _ABILENE_UNIT
-    reading.require_room(values.size // size**2, file.name)
-    return Matrices(
-        reading.placed(values.reshape(-1, size, size)), unit, by_position=reading.order is None
-    )
+    reading.require_room(values.size // size**2, table.file.name)
+    matrices = _from_sources(table, values.reshape(-1, size, size), None)
+    return Matrices(reading.placed(matrices), unit, by_position=reading.order is None)
 
 
-def _below_title(rows: list[Row], reading: Reading) -> tuple[list[Row], float | None]:
-    """The rows from the first that has names of nodes or only numbers, and a unit named above."""
-    unit = None
-    for start, (_, cells) in enumerate(rows[:30]):
-        words = [cell for cell in cells[1:] if cell not in _NO_VALUE]
+def _first_row(rows: list[Row], reading: Reading) -> Row:
+    """The first that has names of nodes or only numbers. Those above it are titles."""
+    width = len(max(rows[-3:], key=lambda row: len(row.cells)).cells)
+    for row in rows:
+        cells = row.cells
+        words = [cell for cell in cells[1:101] if cell not in _NO_VALUE]
         numbers = words and all(re.match(r"[-+.,0-9]|nan|inf", word, re.I) for word in words)
-        named = 2 * (reading.nodes.match(words[:100]) >= 0).sum() > min(len(words), 100)
-        wide = len(cells) >= min(reading.size, len(rows[-1].cells))
-        figures = all(re.fullmatch(r"[-+.,0-9eE]+", cell) for cell in cells) and len(cells) > 1
-        if figures or (wide and (numbers or named)) or _pairs(cells, reading) is not None:
-            return rows[start:], _unit_in(cells[0]) or unit
-        if len(words) >= max(reading.size - 1, 2) and len(cells) == len(rows[-1].cells):
-            return rows[start:], unit  # labels that are not the network's
-        unit = _unit_in(" ".join(cells)) or unit
-    return rows, None
+        named = 2 * (reading.nodes.match(words) >= 0).sum() > len(words)
+        wide = len(cells) >= min(reading.size, width)
+        figures = (
+            all(re.fullmatch(r"[-+.,0-9eE]+", cell) for cell in cells[:100]) and len(cells) > 1
+        )
+        if figures or (wide and (numbers or named)) or wide_table.pairs_in(cells[:9], reading):
+            return row
+        if len(words) >= min(max(reading.size - 1, 2), 100) and len(cells) == width:
+            return row  # labels that are not the network's
+    return rows[0]
 
 
-def _unit_in(text: str) -> float | None:
-    words = re.findall(r"\b[A-Za-z]+(?:ps|/s)\b", text) if not text[:1].isdigit() else []
-    return next(filter(None, map(bit_rate, words)), None)
-
-
-def _are_labels(heading: list[str], rows: list[Row], reading: Reading) -> bool:
-    """Numbers are labels only with a corner cell before them, or one row too many below."""
-    if any(re.match(r"(?!nan$|inf|[xX]$)[^\W\d]", cell, re.I) for cell in heading[1:]):
-        return True
-    named = len(heading) > 1 and (reading.nodes.match(heading[1:]) >= 0).all()
-    if not named or len(set(heading[1:])) < len(heading) - 1:
+def _is_numbered(cells: list[str]) -> bool:
+    """Like 0, 1, 2 or V1, V2, V3."""
+    if not (first := re.fullmatch(r"([A-Za-z_ ]{0,8})([01])", cells[0])):
         return False
-    cornered = len(heading) != reading.size or len(rows[-1].cells) > len(heading)
-    return len(heading) <= reading.size + 1 and (
-        cornered or (len(rows) == len(heading) + 1 and heading[0] not in heading[1:])
+    return all(cell == f"{first[1]}{i}" for i, cell in enumerate(cells, int(first[2])))
+
+
+def _count(table: Table) -> int:
+    return sum(
+        not is_comment(cells[0]) and wide_table.is_row_of_numbers(cells)
+        for _, cells in table.rows()
     )
 
 
-def _labelled(table: Table, rows: list[Row], unit: float | None, reading: Reading) -> Matrices:
+def _has_numbered_headings(table: Table, top: Row, below: list[Row], reading: Reading) -> bool:
+    """As pandas and R write them for columns with no names. An index may stand before them."""
+    size, cornered = reading.size, len(top.cells) not in _widths(reading.size)
+    labels = top.cells[cornered:]
+    if not below or len(labels) not in _widths(size) or not _is_numbered(labels):
+        return False
+    if len(labels) > size:
+        return below[0].cells[0] != str(len(labels) + (labels[0] == "1")) or cornered
+    if (reading.nodes.match(labels) >= 0).all():
+        return False
+    if cornered:
+        return [row.cells[0] for row in below[:2]] in (["0", "1"], ["1", "2"])
+    again = sum(row.cells == top.cells for row in table.rows())
+    return not labels[0].isdigit() or (
+        _count(table) % size > 0 and (_count(table) - again) % size == 0
+    )
+
+
+def _are_labels(table: Table, top: Row, below: list[Row], reading: Reading) -> bool:
+    """Numbers are labels only with a corner cell before them, or one row too many below."""
+    cells = top.cells[: len(top.cells) - bool(TOTAL.fullmatch(top.cells[-1]))]
+    if any(re.match(r"(?!nan$|inf|[xX]$)[^\W\d]", cell, re.I) for cell in top.cells[1:]):
+        return True
+    named = len(cells) > 1 and (reading.nodes.match(cells[1:]) >= 0).all()
+    if not named or len(set(cells[1:])) < len(cells) - 1 or len(cells) > reading.size + 1:
+        return False
+    cornered = len(cells) != reading.size or any(len(row.cells) > len(cells) for row in below[:2])
+    return cornered or (cells[0] not in cells[1:] and _count(table) == len(cells) + 1)
+
+
+def _labelled(table: Table, top: Row, below: list[Row], reading: Reading) -> Matrices:
     """Matrices may lie one below another, under one heading or each under its own."""
-    file, size, (line, heading) = table.file, reading.size, rows[0]
-    cornered = len(heading) > size or int(reading.nodes.match(heading[:1])[0]) < 0
-    labels = heading[cornered:]
-    body = [row for row in rows[1:] if row.cells[cornered:] != labels]
-    columns = reading.nodes.find(file, labels, [line] * len(labels))
+    file, size, nodes, again = table.file, reading.size, reading.nodes, top.cells
+    if table.delimiter == " " and len(again) > size + 1 and (nodes.match(again[-size:]) >= 0).all():
+        top = Row(top.line, [" ".join(again[:-size]), *again[-size:]])
+    elif below and nodes.has(again[0]) and (nodes.match(again) >= 0).sum() <= size:
+        first = below[0].cells
+        if len(first) > len(again) or (nodes.has(first[0]) and not first[0][0].isdigit()):
+            top = Row(top.line, ["", *again])
+    columns, rows, corners = Columns(table, top), [], [(top.line, top.cells[0])]
+
+    def is_data(cells: list[str]) -> bool:
+        return cells[-1] == again[-1] or nodes.has(cells[0]) or wide_table.is_row_of_numbers(cells)
+
+    for row in table.below(Row(top.line, again), is_data, stacked=True):
+        if row.cells[1:] == top.cells[1:] and not nodes.has(row.cells[0]):
+            corners.append((row.line, row.cells[0]))
+        else:
+            rows.append(row)
+    columns.load(rows)
+    matched = nodes.match(top.cells)
+    places = [i for i in columns.free() if matched[i] >= 0]
+    places = places[1:] if len(places) > size and places[0] == 0 else places
+    wide_table.take_totals(columns, places)
+    rest = [i for i, role in enumerate(columns.roles) if i not in places and role in ("", *ENDS)]
+    index = next((i for i in rest if not i or any(map(nodes.has, columns.cells[i][:1]))), None)
+    odd = [i for i in rest if i != index and any(map(NUMBER.match, columns.cells[i]))]
+    labels = [top.cells[i] for i in sorted(places + odd)]
+    order = nodes.find(file, labels, [top.line] * len(labels))
     if (
         len(labels) != size
         or len(set(labels)) < size
-        or (reading.order is None and len(set(columns)) < size)
+        or (reading.order is None and len(set(order)) < size)
     ):
-        problem = (
-            f"the columns name {len(set(columns))} different nodes, but the network has {size}"
-        )
-        raise file.error(problem, line)
-    named = cornered or any(
-        len(row.cells) > size
-        or (reading.nodes.match(row.cells[:1])[0] >= 0 and not row.cells[0][0].isdigit())
-        for row in body[:1]
-    )
-    place = np.arange(len(body)) % size
-    if named:
-        lines = [row.line for row in body]
-        sources = reading.nodes.find(file, [row.cells[0] for row in body], lines)
-        exact = {label: i for i, label in enumerate(labels)}
-        loose = {node: i for i, node in enumerate(columns.tolist())}
-        place = np.array(
-            [
-                exact.get(row.cells[0], loose.get(node, -1))
-                for row, node in zip(body, sources.tolist(), strict=True)
-            ],
-            np.int64,
-        )
-        for i, row in enumerate(body):
+        problem = f"the columns name {len(set(order))} different nodes, but the network has {size}"
+        raise file.error(problem, top.line)
+
+    lines, place = list(columns.lines), np.arange(len(columns.lines)) % size
+    if index is not None:
+        names = columns.cells[index]
+        exact, loose = ({key: i for i, key in enumerate(keys)} for keys in (labels, order.tolist()))
+        for i, node in enumerate(nodes.find(file, names, lines).tolist()):
+            place[i] = exact.get(names[i], loose.get(node, -1))
             if place[i] < 0 or place[i] in place[i - i % size : i]:
-                raise file.error(
-                    f"{shown(row.cells[0])} has no column, or has a row already", row.line
-                )
-    values, unit = _values(table, body, named, size + named, unit, reading, size, place)
-    _require_whole(file, len(body), size)
-    reading.require_room(len(body) // size, file.name)
-    ordered = values[np.argsort(np.arange(len(body)) // size * size + place)]
-    return Matrices(reading.placed(ordered.reshape(-1, size, size), columns), unit)
-
-
-def _pairs(heading: list[str], reading: Reading) -> dict[int, Ints] | None:
-    """The pair of each column that is headed like `A->B`, unless most are not."""
-    found: dict[int, Ints] = {}
-    for i, cell in enumerate(heading):
-        cuts = ((cell[: m.start()], cell[m.end(1) :]) for m in _ARROW.finditer(cell[:200]))
-        ends = [nodes for cut in cuts if ((nodes := reading.nodes.match(cut)) >= 0).all()]
-        if ends and reading.nodes.match([cell])[0] < 0:
-            found[i] = ends[0]
-        elif i - len(found) > len(found) + 1:
-            return None
-    return found if 2 * len(found) >= len(heading) else None
-
-
-def _by_pair(
-    table: Table, rows: list[Row], columns: dict[int, Ints], unit: float | None, reading: Reading
-) -> Matrices:
-    """The time may be the first column, under any heading, or any column that says so."""
-    (line, heading), size, pairs = rows[0], reading.nodes.count, np.array(list(columns.values()))
-    if len(np.unique(pairs, axis=0)) < len(pairs):
-        raise table.file.error("two columns name the same pair", line)
-    others, body = [i for i in range(len(heading)) if i not in columns], rows[1:]
-    for i in others:
-        if i != others[0] or (i and plain(heading[i]) not in [*TIMES.split(), "date"]):
-            problem = f"the column {shown(heading[i])} is neither the time nor two of the nodes"
-            raise table.file.error(problem, line)
-        body = [Row(at, [*cells[i : i + 1], *cells[:i], *cells[i + 1 :]]) for at, cells in body]
-    reading.require_room(len(body), table.file.name)
-    matrices = np.zeros((len(body), size, size))
-    matrices[:, pairs[:, 0], pairs[:, 1]], unit = _values(
-        table, body, bool(others), len(heading), unit, reading
+                raise file.error(f"{shown(names[i])} has no column, or has a row already", lines[i])
+    for i, column in enumerate(place.tolist()):
+        if (own := columns.cells[places[column]])[i] in _NO_VALUE:
+            own[i] = "0"
+    corner = None if index is None else Row(top.line, [columns.headings[index].text])
+    for line, text in corners[1:] + ([(top.line, corner.text)] if corner else []):
+        if not is_place(text):
+            table.note(line, text)
+    cells = [cell for row in zip(*(columns.cells[i] for i in places), strict=True) for cell in row]
+    for i in places:
+        if unit := columns.headings[i].unit if columns.headings[i].text != top.cells[i] else None:
+            table.note(top.line, unit.described()["unit"])
+    values, unit = _amounts(table, cells, lines, size)
+    _require_whole(table, len(lines), size)
+    reading.require_room(len(lines) // size, file.name)
+    ordered = values[np.argsort(np.arange(len(lines)) // size * size + place)].reshape(
+        -1, size, size
     )
-    stamps = [Stamp(cells[0], table.file.place(line)) for line, cells in body]
-    return Matrices(matrices, unit, stamps if others else None)
+    said = None if index is None else columns.roles[index]
+    matrices = _from_sources(table, ordered, corner, said)
+    for i in places:
+        columns.roles[i] = ENDS[matrices is ordered]
+    if index is not None:
+        columns.roles[index] = ENDS[matrices is not ordered]
+    columns.finish()
+    return Matrices(reading.placed(matrices, order), unit)
 
 
-def _values(
-    table: Table,
-    rows: Sequence[Row],
-    labelled: bool,
-    width: int,
-    unit: float | None,
-    reading: Reading,
-    size: int = 0,
-    diagonal: Ints | None = None,
-) -> tuple[Floats, float | None]:
-    """The numbers after any label. In the rows of a square matrix, the diagonal may be blank."""
-    cells: list[str] = []
-    for i, (line, row) in enumerate(rows):
-        own = row[labelled:]
-        if size == width - labelled:
-            blank = i % size if diagonal is None else int(diagonal[i])
-            own = own + [""] * (len(own) == blank == size - 1)
-            if len(own) > blank and own[blank] in _NO_VALUE:
-                own[blank] = "0"
-        if len(own) != width - labelled:
-            raise table.file.error(
-                f"expected {width - labelled} values, and found {len(own)}", line
-            )
-        cells += own
-    lines = np.repeat([row.line for row in rows], width - labelled)
-    numbers = Numbers(table.file, cells, reading.decimal, european=table.european)
-    values, unit = numbers.rates(cells, lines, "a demand", unit)  # type: ignore[arg-type]
-    return values.reshape(len(rows), width - labelled), unit
+def _from_sources(
+    table: Table, matrices: Floats, corner: Row | None, given: str | None = None
+) -> Floats:
+    """Turned over if the caller, the corner or a note says that the rows are the destinations."""
+    said: dict[str, int] = {}  # what the rows are, and on which line that stands
+    other = dict(zip(ENDS, ENDS[::-1], strict=True))
+    for line, text in table.notes:
+        text = text[:1000].replace("\u2193", " row, ").replace("_", " ")
+        named = [role for role in map(end_in, re.findall(r"[^\W\d]+", text)) if role]
+        found = [
+            role if (match[1] or match[4]).lower() == "row" else other[role]
+            for match in _AXIS.finditer(text)
+            if (role := end_in(match[2] or match[3]))
+        ][:1]
+        if not found and corner and line >= corner.line and named and ":" not in text:
+            found = named[:1] if line == corner.line or "\\" in text or " " not in text else []
+        elif (
+            not found
+            and corner
+            and line == corner.line - 1
+            and len(text.split()) == len(named) == 1
+        ):
+            found = [other[named[0]]]  # a word above the columns
+        if re.search("transpos", text, re.I) and not found:
+            found = list(ENDS)
+        for role in found:
+            said.setdefault(role, line)
+            table.use(line)
+    rows = table.given.columns.get("rows") or given
+    if rows not in (None, "", *ENDS):
+        raise table.file.error("in columns, rows must be the source or the destination")
+    if len(said) > 1 and not rows:
+        problem = "it is unclear which way the matrix runs; give rows a role in columns"
+        raise table.file.error(problem, max(said.values()))
+    turned = rows == "destination" if rows else "destination" in said
+    return np.ascontiguousarray(matrices.transpose(0, 2, 1)) if turned else matrices
 
 
-def _require_whole(file: File, rows: int, size: int) -> None:
+def _require_whole(table: Table, rows: int, size: int) -> None:
     if rows % size or not rows:
-        raise file.cut_short(f"a matrix has {rows % size} rows, but there are {size} nodes")
+        raise table.file.cut_short(f"a matrix has {rows % size} rows, but there are {size} nodes")

@@ -7,9 +7,9 @@ from itertools import islice
 from te_gym import _limits as limits
 from te_gym._limits import require_within
 from te_gym.formats.entries import Entries
-from te_gym.formats.numbers import bit_rate
 from te_gym.formats.raw_network import Node, RawNetwork
 from te_gym.formats.text import File
+from te_gym.formats.units import Unit, bit_rate
 
 Lines = Iterator[tuple[int, str]]
 _KILOBITS = 1e3  # REPETITA's unit, which its files leave unsaid
@@ -57,7 +57,7 @@ def read_repetita(file: File) -> RawNetwork:
 
 def read_repetita_demands(file: File) -> Entries:
     """`DEMANDS n` of `label src dest bw`, by the nodes' numbers. A pair may have several."""
-    lines, entries = file.lines(), Entries(file, _KILOBITS, by_number=True)
+    lines, entries = file.lines(), Entries(file, Unit(_KILOBITS), by_number=True, adds=True)
     for line, (_, src, dst, volume) in _section(file, lines, "DEMANDS", 4):
         entries.add(line, src, dst, volume)
     _require_end(file, lines, len(entries.lines))

@@ -26,7 +26,7 @@ def read_network(file: File) -> RawNetwork:
     directed = document.get("directed")
     if directed not in (None, True, False):
         raise file.error(f'"directed" is {shown(directed)}, not true or false', document.line)
-    raw = RawNetwork(file, directed)
+    raw = RawNetwork(file, directed, simple=document.get("multigraph") is False)
     for name in ("nodes", lists[0]):
         if not isinstance(document.get(name, []), list):
             raise file.error(f'"{name}" must be a list', document.line)

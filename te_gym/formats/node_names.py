@@ -1,5 +1,6 @@
 """Finding a network's nodes from the names that another file gives them."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
@@ -9,6 +10,10 @@ import numpy as np
 from te_gym._arrays import Ints
 from te_gym.formats.text import File, plain, shown
 from te_gym.network import Network
+
+_ARROW = re.compile(
+    r"(?=(\s*(?:<?[-=]+>|<[-=]*|[\u2190-\u21ff]|[>_:/|,\u2013-]| to | from )\s*| ))", re.I
+)
 
 
 class NodeNames:
@@ -30,6 +35,26 @@ class NodeNames:
         if not by_number:
             found.append([schemes[0].get(label, self._loosely(label)) for label in labels])
         return np.array(min(found, key=lambda nodes: nodes.count(-1)), np.int64)
+
+    def has(self, label: str) -> bool:
+        label = " ".join(label.split())
+        return any(label in scheme for scheme in self._schemes) or self._loosely(label) >= 0
+
+    def pair(self, heading: str) -> tuple[int, int] | None:
+        """The source and the destination in a heading like `A->B`, `B<-A` or `from A to B`."""
+        if self.has(heading):
+            return None
+        text = re.sub(r"(?i)^(from|to) |^\(|\)$|'(?=[,)])|(?<=[( ])'", "", heading[:200])
+        for arrow in _ARROW.finditer(text):
+            ends = text[: arrow.start()], text[arrow.end(1) :]
+            if all(end[:1].isalnum() or end in self._schemes[0] for end in ends) and all(
+                map(self.has, ends)
+            ):
+                src, dst = self.match(ends).tolist()
+                back = re.search(r"(?i)^<[-=]*$|[\u2190\u21d0]|from", arrow[1].strip())
+                if min(src, dst) >= 0:
+                    return (dst, src) if back else (src, dst)
+        return None
 
     def find(
         self,

@@ -3,47 +3,19 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from string import ascii_letters
 
 import numpy as np
 
 from te_gym._arrays import LARGEST, Floats
 from te_gym.errors import InputError, unknown
-from te_gym.formats.text import File, shown
+from te_gym.formats.text import File, shown, warn
+from te_gym.formats.units import Unit, bit_rate
 
 _NUMBER = re.compile(
     r"([+\-\u2212]?)([0-9.,][0-9.,'\u2019 ]*?)([eE][+-]?[0-9]+)?(?: *([A-Za-z][A-Za-z/ ]*))?"
 )
-_UNIT = re.compile(
-    r"([kmgt]?|kilo|mega|giga|tera)(|b|bits?|bytes?|b?e)(|ps|/s|/sec|persec|persecond)"
-)
-_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'\u2019 ])[0-9]{3}(\1[0-9]{3})*")
-
-
-def bit_rate(unit: str) -> float | None:
-    """The bit/s in one of `unit`, such as "G", "Mbps", "kB/s" or "MBITPERSEC", if it is a rate."""
-    text = unit.replace(" ", "")
-    if not (match := _UNIT.fullmatch(text.lower())) or not (match[1] or match[3]):
-        return None
-    prefix, kind, per = match.groups()
-    in_bytes = kind.startswith("byte") or (
-        kind == "b" and "B" in text and per != "PS" and "PS" not in text
-    )
-    if (in_bytes and not per) or (per and not kind):
-        return None
-    return _PREFIXES[prefix[:1]] * (8 if in_bytes else 1)
-
-
-def given_unit(unit: str | None) -> float | None:
-    """The bit/s in a caller's `unit`, which may have a number before it."""
-    if unit is None:
-        return None
-    match = (
-        re.fullmatch(r"\s*([0-9]+\.?[0-9]*)?\s*(.*?)\s*", unit) if isinstance(unit, str) else None
-    )
-    if not match or not (rate := bit_rate(match[2])) or not float(match[1] or 1):
-        raise InputError(f"unit must be a rate such as 'Mbit/s' or 'kB/s', not {shown(unit)}")
-    return rate * float(match[1] or 1)
 
 
 def checked_decimal(decimal: str | None) -> str | None:
@@ -57,19 +29,19 @@ class Numbers:
 
     Args:
         cells: all of them, so that one that shows the mark settles those that do not.
-        european: whether `1.000` may be a thousand, as it may in a file with semicolons.
+        delimiter: of a table. It tells how likely `1.000` is to be a thousand.
     """
 
     def __init__(
-        self, file: File, cells: Iterable[object], decimal: str | None, *, european: bool = False
+        self, file: File, cells: Iterable[object], decimal: str | None, delimiter: str = ""
     ) -> None:
-        self._file, self._european = file, european
+        self._file, self._delimiter = file, delimiter
         texts = [cell for cell in cells if isinstance(cell, str)]
-        self._simple = decimal != "," and not european and not any("," in text for text in texts)
-        self._decimal = (
-            "." if self._simple else decimal or next(filter(None, map(_mark_of, texts)), None)
-        )
-        self._simple |= self._decimal == "." and not any("," in text for text in texts)
+        marked = [text for text in texts if "." in text or "," in text]
+        self._decimal = decimal or next(filter(None, map(_mark_of, marked)), None)
+        self._unsure = bool(marked) and self._decimal is None
+        dotted = self._decimal == "." or (self._decimal is None and delimiter != ";")
+        self._simple = not marked or (dotted and not any("," in text for text in marked))
 
     def rate(self, cell: object, line: int | None, what: str) -> tuple[float, float | None]:
         """A number that is finite and not negative, and the bit/s in its unit if it has one."""
@@ -92,22 +64,50 @@ class Numbers:
             raise self._file.error(f"{what} is {shown(cell)}; it must be a plain number", line)
         return value
 
-    def rates(
-        self, cells: Sequence[object], lines: Sequence[int | None], what: str, unit: float | None
-    ) -> tuple[Floats, float | None]:
-        """`cells` in one unit, and its bit/s: the file's `unit`, or 1 if they bring their own."""
+    def amounts(
+        self, cells: Sequence[object], lines: Sequence[int | None], what: str, unit: Unit | None
+    ) -> tuple[Floats, Unit | None]:
+        """`cells` in one unit: the file's `unit`, or bit/s if they bring their own."""
+        self.require_sure_dots(cells, lines, what)
         if self._simple and (values := _plain(cells)) is not None:
             return values, unit
         found = [self.rate(cell, line, what) for cell, line in zip(cells, lines, strict=True)]
-        if unit is None and any(own for _, own in found):
-            unit = 1.0
+        if (unit is None or unit.counted) and any(own for _, own in found):
+            unit = Unit(1.0, origin="each value")
             for (value, own), cell, line in zip(found, cells, lines, strict=True):
                 if not own and 0 < value < 1e5:
                     problem = f"{what} {shown(cell)} has no unit, though others have; give it one"
                     raise self._file.error(problem, line)
-        return np.array(
-            [value * own / unit if own and unit else value for value, own in found]
-        ), unit
+        bits = unit.bits if unit else 1.0
+        return np.array([value * own / bits if own else value for value, own in found]), unit
+
+    def require_sure_dots(
+        self, cells: Sequence[object], lines: Sequence[int | None], what: str
+    ) -> None:
+        """A table that wrote 622, and not 622.000, may mean two and a half thousand by 2.500."""
+        if not (self._unsure and self._delimiter):
+            return
+        bare = [str(cell).rstrip(ascii_letters + "/ ") for cell in cells]
+        whole = {len(text) for text in bare if text.isdecimal() and text.strip("0")}
+        dotted = [text for text in bare if "." in text]
+        if (
+            dotted
+            and not whole
+            and self._delimiter != ";"
+            and all(x.endswith("00") for x in dotted)
+        ):
+            warn(
+                f"{self._file.name}: the dot in {shown(dotted[0])} was read as a decimal mark; "
+                "if it marks thousands, set decimal to ','"
+            )
+        for text, cell, line in zip(bare, cells, lines, strict=True) if whole else ():
+            likely = self._delimiter in "\t|" or text.endswith("0")
+            if likely and "." in text and max(whole) <= 3 and _either_way(text):
+                raise self._ambiguous(cell, ".", line, what)
+
+    def _ambiguous(self, cell: object, mark: str, line: int | None, what: str) -> InputError:
+        problem = f"{what} {shown(cell)} is ambiguous: '{mark}' could mark decimals or thousands"
+        return self._file.error(f"{problem}; set decimal to '.' or ','", line)
 
     def _parsed(self, cell: str, line: int | None, what: str) -> tuple[float, float | None]:
         text = " ".join(cell.split())
@@ -118,12 +118,9 @@ class Numbers:
             found = f"{shown(cell)}, which is not a number" if text else "missing"
             raise self._file.error(f"{what} is {found}", line)
         sign, digits, exponent, unit = match.groups("")
-        if self._decimal is None and _either_way(digits) and ("," in digits or self._european):
-            raise self._file.error(
-                f"{what} {shown(cell)} is ambiguous: '{digits[-4]}' could mark decimals or "
-                "thousands; set decimal to '.' or ','",
-                line,
-            )
+        european = "," in digits or self._delimiter == ";"
+        if self._decimal is None and european and _either_way(digits):
+            raise self._ambiguous(cell, digits[-4], line, what)
         mark = self._decimal or "."
         whole, _, fraction = digits.strip().partition(mark)
         if _GROUPED.fullmatch(whole):

@@ -1,9 +1,11 @@
 """A network as its file gives it, and the rules that turn that into a `Network`."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +14,16 @@ from te_gym import _limits as limits
 from te_gym._arrays import Floats
 from te_gym._limits import require_within
 from te_gym.errors import InputError
+from te_gym.formats import account
+from te_gym.formats import headings as words
 from te_gym.formats.numbers import Numbers
 from te_gym.formats.text import File, natural, plain, shown, warn
+from te_gym.formats.units import Unit
 from te_gym.network import Network
 
 _CAPACITIES = ("capacity", "cap", "bandwidth", "bw")
 _WEIGHTS = ("weight", "metric", "igp", "ospf", "cost")
+_plain = lru_cache(1024)(plain)
 _RULES = ("median", "inverse-weight")
 
 
@@ -42,7 +48,11 @@ class RawNetwork:
     nodes: dict[str, Node] = field(default_factory=dict)  # by id; the links' ends if none is listed
     links: list[Link] = field(default_factory=list)
     aliases: dict[str, str] = field(default_factory=dict)  # other names for ids
-    european: bool = False
+    unit_origin: str = "the format"
+    delimiter: str = ""  # of a table
+    simple: bool = False  # it says that it has no parallel links
+    paired: bool = False  # each row of a table gave both directions
+    warns: bool = False  # of parallel links, which in a table may be a slip
     in_order: bool = False  # the links are numbered in the file, and keep their order
 
     def add_node(self, key: object, line: int | None, node: Node = Node()) -> None:  # noqa: B008
@@ -84,6 +94,22 @@ class RawNetwork:
             capacity, self.unit = has["linkspeedraw"], 1.0
         elif capacity is None and "linkspeed" in has and "linkspeedunits" in has:
             capacity, self.unit = f"{has['linkspeed']} {has['linkspeedunits']}", 1.0
+        for key in given if capacity is None or weight is None or len(has) > 2 else ():
+            role, unit = _attribute(str(key))
+            if role == "reverse":
+                problem = f"{shown(key)} is of the other direction; list each direction as a link"
+                raise self.file.error(problem, line)
+            if role == "weight" and weight is None:
+                weight = given[key]
+            elif role == "capacity" and capacity is None and unit and self.unit in (None, unit):
+                capacity, self.unit, self.unit_origin = given[key], unit, shown(key)
+            elif (
+                role == "unit"
+                and capacity is not None
+                and given[key]
+                and str(capacity)[-1:].isdigit()
+            ):
+                capacity = f"{capacity} {given[key]}"
         self.add_link(line, src, dst, capacity, weight)
 
     def key(self, value: object, line: int | None) -> str:
@@ -113,16 +139,21 @@ def build(raw: RawNetwork, capacity: float | str | None, decimal: str | None) ->
     if len(links) < len(raw.links):
         warn(f"{file.name}: {len(raw.links) - len(links)} links from a node to itself were dropped")
     cells = [value for link in links for value in (link.capacity, link.weight)]
-    numbers = Numbers(file, cells, decimal, european=raw.european)
+    numbers = Numbers(file, cells, decimal, raw.delimiter)
     weights = _weights(file, links, numbers)
     capacities, unit = _capacities(raw, links, numbers, weights, capacity)
 
+    if unit:
+        origin = raw.unit_origin if raw.unit else "each value"
+        account.record(units={"capacity": Unit(unit, origin=origin).described()})
+
     merged: dict[tuple[int, int], tuple[float, float]] = {}
     both_ways = not _is_directed(raw, links)
+    _warn_of_repeats(raw, links, both_ways)
     for link, room, weight in zip(links, capacities.tolist(), weights.tolist(), strict=True):
         a, b = number[link.src], number[link.dst]
         for ends in [(a, b), (b, a)][: 1 + both_ways]:
-            before, least = merged.get(ends, (0.0, np.inf))
+            before, least = merged[ends] if ends in merged and not raw.simple else (0.0, np.inf)
             merged[ends] = before + room, min(least, weight)
     order = list(merged) if raw.in_order else sorted(merged)
     if not capacities.any():
@@ -162,8 +193,29 @@ def _is_directed(raw: RawNetwork, links: list[Link]) -> bool:
     return not lone
 
 
+def _warn_of_repeats(raw: RawNetwork, links: list[Link], both_ways: bool) -> None:
+    """Graph formats list parallel links on purpose, unless every link is there from both ends."""
+    first: dict[tuple[str, str], Link] = {}
+    repeats = []
+    for link in links:
+        ends = (link.dst, link.src) if both_ways and link.dst < link.src else (link.src, link.dst)
+        if (earlier := first.setdefault(ends, link)) is not link:
+            repeats.append((earlier, link))
+    mirrored = sum(a.src != b.src for a, b in repeats) >= len(first)
+    if repeats and (raw.warns or raw.simple or mirrored):
+        a, b = next((pair for pair in repeats if pair[0][1:] == pair[1][1:]), repeats[0])
+        lines = f", on lines {a.line} and {b.line}" if a.line != b.line else ""
+        done = "only the last of each counts" if raw.simple else "their capacities were added"
+        hint = "; if each runs one way, set directed" * (a.src != b.src and not raw.simple)
+        warn(
+            f"{raw.file.name}: {len(repeats)} links are listed again, such as {shown(a.src)} to "
+            f"{shown(a.dst)}{lines}; {done}{hint}"
+        )
+
+
 def _weights(file: File, links: list[Link], numbers: Numbers) -> Floats:
     """All are 1 if the file has none, or only zeros."""
+    numbers.require_sure_dots([x.weight for x in links], [x.line for x in links], "the weight")
     given = [
         0.0 if _absent(link.weight) else numbers.amount(link.weight, link.line, "the weight")
         for link in links
@@ -181,7 +233,9 @@ def _capacities(
     known = [link for link, absent in zip(links, missing, strict=True) if not absent]
     cells, lines = [link.capacity for link in known], [link.line for link in known]
     values = np.zeros(len(links))
-    values[~missing], unit = numbers.rates(cells, lines, "the capacity", raw.unit)
+    stated = Unit(raw.unit) if raw.unit else None
+    values[~missing], found = numbers.amounts(cells, lines, "the capacity", stated)
+    unit = found.bits if found else None
     if not missing.any():
         return values, unit
     if rule is None or (rule == "median" and not known) or (rule == "inverse-weight" and known):
@@ -234,5 +288,19 @@ def _positions(nodes: dict[str, Node]) -> Floats | None:
     )
 
 
+@lru_cache(1024)
+def _attribute(name: str) -> tuple[str, float | None]:
+    """The role and the unit of a link's attribute, by the rules for headings."""
+    one = words.heading(name)
+    if words.is_reverse(one) and words.could_be_amount(one, "capacity"):
+        return "reverse", None
+    if one.unit and not one.unit.counted and words.amount_rank(one, "capacity") in (0, 1):
+        return "capacity", one.unit.bits
+    if re.fullmatch("(capacity|bandwidth)?units?", one.key):
+        return "unit", None
+    weighs = words.weight_rank(one) in (0, 2) and not words.is_reverse(one)
+    return "weight" if weighs else "", None
+
+
 def _by_plain_name(given: Mapping[Any, Any]) -> dict[str, Any]:
-    return {plain(str(key)): value for key, value in given.items() if value is not None}
+    return {_plain(str(key)): value for key, value in given.items() if value is not None}

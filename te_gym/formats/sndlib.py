@@ -7,9 +7,9 @@ import re
 
 from te_gym.formats.entries import Entries
 from te_gym.formats.markup import Element
-from te_gym.formats.numbers import bit_rate
 from te_gym.formats.raw_network import Node, RawNetwork
 from te_gym.formats.text import File, shown
+from te_gym.formats.units import Unit, bit_rate
 
 _ROW = re.compile(r"[^\s(]+\s*\(\s*([^\s)]+)\s+([^\s)]+)\s*\)([^(]*)")
 _SECONDS = {"sec": 1, "min": 60, "h": 3600, "hour": 3600, "day": 86_400}
@@ -96,7 +96,8 @@ def _row(file: File, line: int, text: str, count: int) -> tuple[str, str, list[s
 def _entries(file: File, meta: dict[str, str]) -> Entries:
     step = re.fullmatch(r"([0-9]{1,9}) ?([a-z]+)", meta.get("granularity", ""))
     interval = int(step[1]) * _SECONDS.get(step[2], 0) if step else 0
-    return Entries(file, _unit(file, meta.get("unit")), meta.get("time") or None, interval or None)
+    unit, time = _unit(file, meta.get("unit")), meta.get("time") or None
+    return Entries(file, Unit(unit) if unit else None, time, interval or None, adds=True)
 
 
 def _unit(file: File, name: str | None) -> float | None:

@@ -1,139 +1,217 @@
-"""Delimited text: CSV, TSV, and columns between spaces."""
+"""A table from any source: its rows, and the titles, comments, totals and footers around them."""
 
-import csv
 import re
-from collections.abc import Iterator, Mapping
+from bisect import bisect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from te_gym.formats.numbers import bit_rate
-from te_gym.formats.text import File, is_comment, plain, shown
+from te_gym.errors import InputError
+from te_gym.formats import account, delimited, units
+from te_gym.formats.headings import Heading
+from te_gym.formats.numbers import Numbers
+from te_gym.formats.sheets import Sheet
+from te_gym.formats.text import File, is_comment, listed, shown
+from te_gym.formats.units import Mention, Unit
 
-_ABOVE = 30  # rows within which the header lies
-_SOURCE = "src source from origin o s a u x node1 nodea start ingress sender tail srcid"
-_TARGET = (
-    "dst dest destination target to d t b v y z node2 nodeb nodez end egress receiver sink head"
+LEFT_OUT = "left out"
+TOTAL = re.compile(
+    r"((grand|row|column|sub)[ -]?)?(totals?|sum|summe|gesamt|all)\b.{0,20}|.* total", re.I
 )
-TIMES = (
-    "time timestamp datetime step slot interval epoch period ts when snapshot timestep timeslot tm"
+_FOOTER = re.compile(
+    r"(average|avg|mean|median|min|max|minimum|maximum|peak|count)\W*$|[(*\u00a9]"
+    r"|(notes?|generated|exported|printed|created|page|end|confidential|values|[0-9]+ rows?)\b"
+    r"|[^\W\d][^:]*:( |$)|[^\W\d]\S* \S+ \S",
+    re.I,
 )
-ENDS = {"src": _SOURCE, "dst": _TARGET}
+_HEAD = 40  # rows within which the headings lie
+_OTHER = {"capacity": "traffic|demand|volume|load", "volume": "capacit|speed"}
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
 
-class Header(NamedTuple):
-    line: int
-    width: int
-    columns: dict[str, int]  # by role
-    units: dict[str, float | None]  # in bit/s
-    words: list[str]  # the headings, without their units
+
+class Given(NamedTuple):
+    """What the caller says of a file."""
+
+    decimal: str | None = None
+    unit: Unit | None = None
+    columns: Mapping[str, str] = {}  # a role for a heading, or for a column's number
 
 
 class Table:
-    def __init__(self, file: File) -> None:
-        self.file, sample = file, [line for _, line in islice(file.lines(), 60)]
-        if not sample:
-            raise file.error("the file is empty")
-        named = re.fullmatch(r'"?sep=(.)"?', sample[0], re.I)
-        self._skipped = bool(named)
-        self.delimiter = named[1] if named else _delimiter(sample)
-        self.european = self.delimiter == ";"
+    """Its reader says what it makes of each part, and `unused` names all the rest.
 
-    def rows(self, *, comments: bool = False) -> Iterator[Row]:
-        """Without blank rows, and without empty cells at the ends of rows."""
-        lines = (match[0] for match in re.finditer(r".*\n|.+", self.file.text))
-        if self.delimiter == " ":
-            lines = (" ".join(line.split()) + "\n" for line in lines)
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
-        try:
-            for row in reader:
-                cells = [cell.strip() for cell in row]
-                while cells and not cells[-1]:
-                    cells.pop()
-                if not cells or (self._skipped and cells[0].lower().startswith("sep=")):
-                    continue
-                if comments or not is_comment(cells[0]):
-                    yield Row(reader.line_num, cells)
-        except csv.Error as error:
-            raise self.file.error(f"not a valid table: {error}", reader.line_num) from None
-        if self.file.text.count('"') % 2 and re.search(r'(^|[\n,;\t])"[^"]*$', self.file.text):
-            raise self.file.cut_short("a quotation mark is never closed")
+    Args:
+        amount: what its numbers are, "capacity" or "volume".
+    """
 
-    def header(self, spellings: Mapping[str, str]) -> Header | None:
-        """The first row that names a source and a destination. What lies above it is a title."""
-        roles = {
-            word: role for role, words in {**spellings, **ENDS}.items() for word in words.split()
-        }
-        for line, cells in islice(self.rows(comments=True), _ABOVE):
-            if self.delimiter == " ":
-                cells = re.sub(r" ([(\[])", r"\1", " ".join(cells).lstrip("# ")).split()
-            named = [_role(cell, roles) for cell in cells]
-            found = [role for role, _, _ in named]
-            # Single letters name nodes as often as columns, so they need a third column's word.
-            sure = any(len(word) > 2 and role for role, word, _ in named)
-            if sure and "src" in found and "dst" in found:
-                return self._header(line, cells, named)
-        return None
+    def __init__(self, file: File, given: Given, amount: str) -> None:
+        self.file, self.given, self.amount = file, given, amount
+        self.notes: list[tuple[int, str]] = []  # each with its line
+        self.totals: list[Row] = []
+        self.roles: dict[str, str] = {}
+        self._used: set[int | None] = set()
 
-    def below(self, header: Header) -> Iterator[Row]:
-        """The rows of data, padded to the header's width. A repeated header is passed over."""
-        again = None
-        for row in self.rows(comments=True):
-            if row.line <= header.line:
-                again = row.cells
-            elif row.cells != again and not is_comment(row.cells[0]):
-                if len(row.cells) > header.width:
-                    problem = f"{len(row.cells)} values under {header.width} headings"
-                    hint = "; does a number or a name hold a comma?" * (self.delimiter == ",")
-                    raise self.file.error(problem + hint, row.line)
-                yield Row(row.line, row.cells + [""] * (header.width - len(row.cells)))
+    @cached_property
+    def delimiter(self) -> str:
+        return "" if isinstance(self.file, Sheet) else delimited.delimiter_of(self.file)
 
-    def _header(self, line: int, cells: list[str], named: list[tuple[str, str, str]]) -> Header:
-        columns: dict[str, int] = {}
-        units: dict[str, float | None] = {}
-        for role in {role for role, _, _ in named if role}:
-            mine = [i for i, (own, _, _) in enumerate(named) if own == role]
-            mine = [i for i in mine if len(named[i][1]) > 1] or mine
-            if len(mine) > 1:
-                both = " and ".join(shown(cells[i]) for i in mine[:2])
-                raise self.file.error(f"{both} both look like the {role} column; rename one", line)
-            columns[role], unit = mine[0], named[mine[0]][2]
-            units[role] = bit_rate(unit)
-            if unit and role in ("capacity", "volume") and not units[role]:
-                problem = f"the unit in {shown(cells[mine[0]])} is not a rate such as Mbit/s"
-                raise self.file.error(f"{problem}; convert the column, or drop the unit", line)
-        return Header(line, len(cells), columns, units, [word for _, word, _ in named])
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first rows, with the comments among them."""
+        rows, found = [], 0
+        for row in islice(self.rows(), 50 * _HEAD):
+            rows.append(row)
+            if (found := found + (not is_comment(row.cells[0]))) == _HEAD:
+                break
+        return rows
 
-
-def _role(cell: str, roles: Mapping[str, str]) -> tuple[str, str, str]:
-    """A heading's role, the word that gave it, and its unit."""
-    name, unit = cell[:100], ""
-    if match := re.fullmatch(r"(.*?)[(\[](?:in )?(.*)[)\]]", name):
-        name, unit = match.groups()
-    elif (
-        match := re.fullmatch(
-            r"(.*?)(?:[ _-]in)?(?:[ _-]|^|(?<=[a-z])(?=[KMGT]))([A-Za-z/]{3,})", name
+    def rows(self) -> Iterator[Row]:
+        """Without blank rows, an empty margin on the left, or empty cells at the ends of rows."""
+        indents = (
+            next(i for i, cell in enumerate(cells) if cell)
+            for _, cells in islice(self._cells(), _HEAD)
+            if sum(map(bool, cells)) > 1
         )
-    ) and bit_rate(match[2]):
-        name, unit = match[1] or "rate", match[2]
-    word = plain(name)
-    short = re.sub(r"^(link|edge|igp|ospf)|(node|router|site|switch|pop)?(id|name)?$", "", word)
-    word = word if word in roles else short
-    return roles.get(word, ""), word, unit
+        margin = min(indents, default=0)
+        for line, cells in self._cells():
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(line, cells[margin:] if margin and not any(cells[:margin]) else cells)
+
+    def below(
+        self,
+        top: Row,
+        is_data: Callable[[list[str]], bool],
+        *,
+        headed: bool = True,
+        stacked: bool = False,
+    ) -> Iterator[Row]:
+        """The rows of data, after the headings `top`, or from `top` on. The others are set aside.
+
+        Text may stand between the rows only if tables are `stacked`. A row that is neither data nor
+        plainly a note is given too, for its reader to refuse.
+        """
+        footer: Row | None = None
+        for row in self.rows():
+            line, cells = row
+            if headed and (line == top.line or cells == top.cells):
+                continue
+            if line < top.line or (is_comment(cells[0]) and not self._is_numbered(row, top)):
+                self.note(line, row.text)
+            elif is_data(cells):
+                if footer:
+                    problem = f"{shown(footer.text)} stands among the rows, and is not one"
+                    raise self.file.error(problem, footer.line)
+                yield row
+            elif any(map(TOTAL.fullmatch, cells)) and any(c[:1].isdigit() for c in cells[1:]):
+                self.totals.append(row)
+            elif _FOOTER.match(row.text if row.text in cells else next(filter(None, cells))) or (
+                stacked and len(cells) == 1 and not re.fullmatch(r"[-+0-9.,eE]*", cells[0])
+            ):
+                self.note(line, row.text)
+                footer = None if stacked else footer or row
+            else:
+                yield row
+
+    def note(self, line: int, text: str) -> None:
+        self.notes.append((line, text))
+
+    def use(self, line: int) -> None:
+        """Says that the note on `line` was understood."""
+        self._used.add(line)
+
+    def numbers(self, cells: Sequence[str]) -> Numbers:
+        return Numbers(self.file, cells, self.given.decimal, self.delimiter)
+
+    def unit(self, cells: Sequence[str], own: Sequence[Mention] = ()) -> Unit | None:
+        """That of the bare numbers among `cells`, whose column has the mentions `own`."""
+        if self.given.unit:
+            return self.given.unit
+        if not own and all(cell[-1:].isalpha() or cell in ("", "0") for cell in cells):
+            return None
+        unit = units.decided(self.file, own, self._mentions)
+        self._used |= {
+            one.line for one in self._mentions if one.unit and unit and one.unit[:2] == unit[:2]
+        }
+        return unit
+
+    def require_totals(self, lines: Sequence[int], columns: Mapping[int, Sequence[str]]) -> None:
+        """Each total must be the sum of its column, or of the rows since the total before."""
+        start = 0
+        for line, cells in self.totals:
+            stop = bisect(lines, line)
+            for i, column in columns.items():
+                if i < len(cells) and not self.adds_up(cells[i], column[start:stop]):
+                    self.require_sum(cells[i], column, line)
+            start = stop
+
+    def require_sum(self, total: str, cells: Sequence[str], line: int) -> None:
+        if not self.adds_up(total, cells):
+            texts = [*cells, total]
+            self.numbers(texts).require_sure_dots(texts, [line] * len(texts), "the value")
+            problem = f"the total {shown(total)} is not the sum of its values; is one missing?"
+            raise self.file.error(problem, line)
+
+    def adds_up(self, total: str, cells: Sequence[str]) -> bool:
+        """But for rounding. What is no number is left for its reader to refuse."""
+        texts = [total, *filter(None, cells)]
+        numbers = self.numbers(texts)
+        try:
+            values, own = zip(*(numbers.rate(text, None, "") for text in texts), strict=True)
+        except InputError:
+            return True
+        if any(own) and not all(own):
+            return True
+        said, *parts = (value * (unit or 1) for value, unit in zip(values, own, strict=True))
+        decimals = len(re.sub(r"^[^.,]*$|.*[.,]|[^0-9]", "", total))
+        rounding = len(texts) * 10.0**-decimals * (own[0] or 1) / 2
+        return bool(abs(sum(parts) - said) <= max(min(rounding, 0.02 * said), 1e-6 * said))
+
+    def unused(self) -> str:
+        """What was left out, for a warning. It also records the roles."""
+        if self.roles:
+            account.record(columns={self.file.name: self.roles})
+        left = [name for name, role in self.roles.items() if role == LEFT_OUT]
+        notes = [
+            f"{shown(text)} (line {line})"
+            for line, text in self.notes
+            if line not in self._used and any(map(str.isalnum, text))
+        ]
+        parts = [f"the column {shown(name)}" for name in left] + notes
+        return f"left out {listed(parts, 30 if len(left) > 6 else len(left) + 6)}" if parts else ""
+
+    @cached_property
+    def _mentions(self) -> list[Mention]:
+        other = _OTHER[self.amount]
+        return [one for line, text in self.notes for one in units.mentions(text, line, other)]
+
+    @cached_property
+    def _inner(self) -> set[str]:
+        return {cell for _, cells in self.rows() for cell in cells[1:] if cell.startswith("#")}
+
+    def _is_numbered(self, row: Row, top: Row) -> bool:
+        """Whether a row that starts with # has a name like #101, and is not commented out."""
+        if len(row.cells) < 3 or len(row.cells) > len(top.cells) or self.delimiter == " ":
+            return False
+        others = [x.cells[0] for x in self.head if x.line > top.line and not is_comment(x.cells[0])]
+        numbered = re.fullmatch(r"# ?[0-9]+", row.cells[0]) and not any(map(str.isdigit, others))
+        return bool(numbered) or row.cells[0] in self._inner
+
+    def _cells(self) -> Iterator[tuple[int, list[str]]]:
+        if isinstance(self.file, Sheet):
+            return self.file.cells(self.given.decimal or ".")
+        return delimited.cells_of(self.file, self.delimiter)
 
 
-def _delimiter(sample: list[str]) -> str:
-    """The first that most lines have outside quotes. A title may have none, or another."""
-    bare = [re.sub(r'"[^"]*"', "", line) for line in sample]
-    if all(re.fullmatch(r"[-+0-9.eE\s]*", line) for line in bare):
-        return " "
-    for delimiter in "\t;|,":
-        if 2 * sum(delimiter in line for line in bare) >= len(bare) and delimiter in "".join(
-            bare[-2:]
-        ):
-            return delimiter
-    return " "
+def own_unit(one: Heading, line: int) -> list[Mention]:
+    return [Mention(one.unit, one.text, line)] if one.unit or one.doubtful else []

@@ -5,7 +5,8 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
 from functools import cached_property
 from typing import Any
 
@@ -26,10 +27,13 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 class File:
     name: str
     content: bytes
+    part: str | None = field(default=None, kw_only=True)  # the sheets or arrays that are asked for
 
     @cached_property
     def text(self) -> str:
         """With "\\n" between lines, and accents composed."""
+        if self.content.startswith(b"\xd0\xcf\x11\xe0"):
+            raise self.error("an old or encrypted Excel file; save it as .xlsx or CSV")
         encoding = _encoding(self.content)
         try:
             text = self.content.decode(encoding)
@@ -47,6 +51,16 @@ class File:
         for number, match in enumerate(re.finditer(r".*\n|.+", self.text), 1):
             if (line := match[0].strip()) and not is_comment(line):
                 yield number, line
+
+    def chosen(self, names: list[str]) -> list[str]:
+        """Those of its sheets or arrays that `part` names, or matches as a pattern."""
+        if self.part is None or self.part in names:
+            return names if self.part is None else [self.part]
+        if not (found := [name for name in names if fnmatch(name.lower(), self.part.lower())]):
+            raise self.error(
+                f"it has no {shown(self.part)}, only {listed(list(map(shown, names)), 8)}"
+            )
+        return found
 
     def place(self, line: int | None = None) -> str:
         return self.name if line is None else f"{self.name}, line {line}"
@@ -83,6 +97,11 @@ def shown(value: object) -> str:
     """A user's value, short enough for an error."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def listed(items: list[str], most: int) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
 
 
 def plain(name: str) -> str:

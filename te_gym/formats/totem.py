@@ -2,9 +2,9 @@
 
 from te_gym.formats.entries import Entries
 from te_gym.formats.markup import Element
-from te_gym.formats.numbers import bit_rate
 from te_gym.formats.raw_network import Node, RawNetwork
 from te_gym.formats.text import File, shown
+from te_gym.formats.units import Unit, bit_rate
 
 
 def read_network(file: File, root: Element) -> RawNetwork:
@@ -31,7 +31,8 @@ def read_network(file: File, root: Element) -> RawNetwork:
 def read_matrix(file: File, root: Element) -> Entries:
     seconds = root.value("info/duration") or ""
     interval = float(seconds) if seconds.isdecimal() and len(seconds) < 10 else None
-    entries = Entries(file, _unit(file, root), root.value("info/date") or None, interval)
+    unit = _unit(file, root)
+    entries = Entries(file, Unit(unit) if unit else None, root.value("info/date") or None, interval)
     for src in root.all("intratm/src"):
         for dst in src.all("dst"):
             entries.add(dst.line, src.attributes.get("id"), dst.attributes.get("id"), dst.text)

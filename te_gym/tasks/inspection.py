@@ -9,12 +9,13 @@ import numpy as np
 from te_gym import oracles, simulation
 from te_gym._arrays import Floats
 from te_gym.envs import find_environment
+from te_gym.formats import account
 from te_gym.network import Network
 from te_gym.network.graph import distances
 from te_gym.scenarios.scenario import Scenario, spread
 from te_gym.tasks.sources import NetworkFile, TrafficFile, read_data
 from te_gym.tasks.task import Task
-from te_gym.traffic import Traffic
+from te_gym.traffic import Flows, Traffic
 
 _SAMPLE = 8  # matrices
 _LIGHT, _HEAVY = 0.002, 10.0  # utilisations; units differ by factors of a thousand, or of eight
@@ -31,17 +32,22 @@ class Report(NamedTuple):
 
 
 def of_files(network: str | NetworkFile, traffic: TrafficFile | None) -> Report:
-    return _report(*read_data(network, traffic, Path()))
+    with account.keeping() as reading:
+        data = read_data(network, traffic, Path())
+    return _report(*data, reading)
 
 
 def of_task(task: Task) -> Report:
-    scenario, objective = task.scenario, find_environment(task.environment).objective(task.options)
-    return _report(scenario.network, scenario.traffic, scenario, objective)
+    with account.keeping() as reading:
+        scenario = task.scenario
+    objective = find_environment(task.environment).objective(task.options)
+    return _report(scenario.network, scenario.traffic, reading, scenario, objective)
 
 
 def _report(
     network: Network,
     traffic: Traffic | None,
+    reading: dict[str, Any],
     task: Scenario | None = None,
     objective: str | None = None,
 ) -> Report:
@@ -57,7 +63,10 @@ def _report(
         "synthetic": bool(traffic and traffic.synthetic),
         "gaps": list(traffic.gaps) if traffic else [],
         "names": list(network.names),
+        **reading,
     }
+    if isinstance(traffic, Flows):
+        figures["flows"] = len(traffic.src)
     if traffic is None:
         return Report(
             network, figures, list(_unreachable(network, None)), np.zeros(network.num_links)

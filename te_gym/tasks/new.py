@@ -18,10 +18,10 @@ from te_gym.tasks.task_file import Load, TaskFile
 
 _NOTES = {
     "environment": "one of " + ", ".join(environment_names()),
-    "network": "a name from `te-gym list data`, or a file: its capacity, unit, directed and "
-    "decimal\nsay what the file leaves open",
-    "traffic": "files, with unit, nodes, decimal and day_first; or a synthetic model, such as\n"
-    "{model: gravity, steps: 1000}",
+    "network": "a name from `te-gym list data`, or a file: its capacity, unit, directed,\n"
+    "decimal and columns say what the file leaves open",
+    "traffic": "files, with unit, nodes, decimal, day_first and columns; or a synthetic model,\n"
+    "such as {model: gravity, steps: 1000}",
     "paths": "shortest, disjoint, raecke, or {file: tunnels.txt}",
     "k": "the most paths that a pair gets",
     "load": "scales the traffic; or give the optimum's mean mlu, or its satisfied share",

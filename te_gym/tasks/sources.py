@@ -24,6 +24,7 @@ MODELS: dict[str, Callable[..., Traffic]] = {
     "endpoint-flows": models.endpoint_flows,
 }
 Decimal = Literal[".", ","]
+Roles = dict[Annotated[str, Field(coerce_numbers_to_str=True)], str]
 
 
 class NetworkFile(Strict):
@@ -34,6 +35,7 @@ class NetworkFile(Strict):
     unit: str | None = None
     directed: bool | None = None
     decimal: Decimal | None = None
+    columns: Roles | None = None
 
     def read(self, folder: Path) -> Network:
         return read_network(within(folder, self.file), **self.model_dump(exclude={"file"}))
@@ -49,6 +51,7 @@ class TrafficFile(Strict):
     nodes: Path | tuple[Annotated[str, Field(coerce_numbers_to_str=True)], ...] | None = None
     decimal: Decimal | None = None
     day_first: bool | None = None
+    columns: Roles | None = None
 
     def read(self, folder: Path, network: Network) -> Traffic:
         nodes = within(folder, self.nodes) if isinstance(self.nodes, Path) else self.nodes
