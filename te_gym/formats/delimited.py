@@ -40,18 +40,16 @@ def cells_of(file: File, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
-            if cells and (not cells[0] or cells[0][0] in "`~-=+:sS") and _is_drawn(cells):
-                continue
-            yield reader.line_num, cells
+            cells = list(map(str.strip, row))
+            start = cells[0][:4] if cells else "a"
+            if start.lower() != "sep=" and not (
+                start[:1] in "`~-=+:" and _DRAWN.fullmatch("".join(cells)[:200])
+            ):
+                yield reader.line_num, cells
     except csv.Error as error:
         raise file.error(f"not a valid table: {error}", reader.line_num) from None
     if file.text.count('"') % 2 and re.search(r'(^|[\n,;\t])"[^"]*$', file.text):
         raise file.cut_short("a quotation mark is never closed")
-
-
-def _is_drawn(cells: list[str]) -> bool:
-    return cells[0].lower().startswith("sep=") or bool(_DRAWN.fullmatch("".join(cells)[:200]))
 
 
 def _are_tabs_spaces(lines: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """A table with a row for each link."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from te_gym import _limits as limits
 from te_gym._limits import require_within
@@ -16,11 +17,7 @@ _USUAL = (*ENDS, "capacity", "weight")
 
 def read_network(table: Table) -> RawNetwork:
     """With no headings, the columns are source, destination, capacity and weight."""
-    if top := find_headings(table, lambda _: False):
-        columns = Columns(table, top)
-        columns.read_records()
-    else:
-        columns = _unheaded(table)
+    columns = _by_headings(table, top) if (top := _headings(table)) else _unheaded(table)
     require_within(len(columns.lines), limits.LINKS, "links", table.file.name)
     _choose_the_rest(columns)
     columns.finish()
@@ -44,7 +41,7 @@ def read_network(table: Table) -> RawNetwork:
 
 def has_links(table: Table) -> int:
     """How surely a sheet lists links: 3 if a column is headed capacity, and 0 if not at all."""
-    if not (top := find_headings(table, lambda _: False)):
+    if not (top := _headings(table)):
         return 0
     ones = [heading(cell) for cell in top.cells]
     named = [one for one in ones if words.amount_rank(one, "capacity") in (0, 1)]
@@ -93,55 +90,55 @@ def _capacities(columns: Columns, role: str, raw: RawNetwork) -> Sequence[str | 
     return list(cells)
 
 
+def _headings(table: Table) -> Row | None:
+    """A name like Site A is a node's, if it stands in another row too."""
+    rows = {tuple(row.cells) for row in table.head if not is_comment(row.cells[0])}
+    return find_headings(table, lambda name: sum(name in cells[:2] for cells in rows) > 1)
+
+
 def _unheaded(table: Table) -> Columns:
     """Its first row may yet be short or unknown headings, or may count the nodes and links."""
     file, given = table.file, table.given.columns
     rows = [row for row in table.head if not is_comment(row.cells[0]) and len(row.cells) > 1]
     if not rows:
         raise file.error("no links were found")
-    usual = max(
-        rows[:9], key=lambda row: sum(len(x.cells) == len(row.cells) for x in rows) + row.line / 1e9
-    )
-    if len(rows[0].cells) == 2 and all(map(str.isdecimal, rows[0].cells)) and len(rows) > 1:
-        counts = [int(cell[:9]) for cell in rows[0].cells]
-        if len(usual.cells) > 2:
-            return _counted(table, rows[0], rows[1], counts)
-        rest = [row.cells for row in table.rows() if row.line > rows[0].line]
-        if not given and counts == [len({end for cells in rest for end in cells}), len(rest)]:
-            raise file.error(
-                "this line could be a link, or count the nodes and links; remove it, or say in "
-                "columns that 1 is the source",
-                rows[0].line,
-            )
     line, cells = top = rows[0]
-    later = {cell for row in table.rows() if row.line > line for cell in row.cells[:2]}
-    apart = len(rows) > 1 and not later & set(cells[:2])
-    numbered = [cell for cell in cells if cell] == [
-        str(i) for i in range(len(cells) - (not cells[0]))
-    ]
-    if numbered and (not cells[0] or (apart and not all(map(str.isdecimal, later)))):  # by pandas
-        return _by_position(table, top, headed=True, start=int(not cells[0]))
-    lettered = all(
-        words.end_rank(heading(cell), role) for cell, role in zip(cells, ENDS, strict=False)
-    )
-    figures = all(map(NUMBER.match, cells[2:]))
-    if lettered and (not figures or (len(cells) == 2 and apart and cells[0].lower() != "a")):
-        columns = Columns(table, top)
-        columns.read_records()
-        return columns
+    pair, figures = len(cells) == 2, all(map(NUMBER.match, cells[2:]))
+    if (
+        pair
+        and rows[1:]
+        and all(map(str.isdecimal, cells))
+        and (counted := _counted(table, *rows[:2]))
+    ):
+        return counted
+    later = (end for row in table.rows() if row.line > line for end in row.cells[:2])
+    apart = len(rows) > 1 and not any(end in cells[:2] for end in later)
+    start = int(not cells[0])
+    numbered = cells[start:] == [str(i) for i in range(len(cells) - start)]  # by pandas
+    if numbered and (start or (apart and not rows[1].cells[0].isdecimal())):
+        return _by_position(table, top, headed=True, start=start)
+    lettered = all(map(words.end_rank, map(heading, cells), ENDS))
+    if lettered and (not figures or (pair and apart and cells[0].lower() != "a")):
+        return _by_headings(table, top)
     if not given and (len(cells) > 4 or not figures):
         raise file.error(
             "not a known network format; a table needs the headings source, destination and "
             "capacity, or their roles in columns",
             line,
         )
-    if not given and len(cells) == 2 and apart and len(rows) > 2 and not NUMBER.match(cells[0]):
+    if not given and pair and apart and len(rows) > 2 and not NUMBER.match(cells[0]):
         raise file.error(
             f"{shown(top.text)} could be a link or headings; say in columns that 1 is the source, "
             f"or that {shown(cells[0])} is",
             line,
         )
-    return _by_position(table, top, headed=len(cells) > 2 and not any(map(NUMBER.match, cells)))
+    return _by_position(table, top, headed=not pair and not any(map(NUMBER.match, cells)))
+
+
+def _by_headings(table: Table, top: Row) -> Columns:
+    columns = Columns(table, top)
+    columns.read_records()
+    return columns
 
 
 def _by_position(table: Table, top: Row, *, headed: bool, start: int = 0) -> Columns:
@@ -150,7 +147,19 @@ def _by_position(table: Table, top: Row, *, headed: bool, start: int = 0) -> Col
     return columns
 
 
-def _counted(table: Table, top: Row, first: Row, counts: list[int]) -> Columns:
+def _counted(table: Table, top: Row, first: Row) -> Columns | None:
+    """The links below `top`, if it counts the nodes and links."""
+    counts = [int(cell[:9]) for cell in top.cells]
+    if len(first.cells) == 2:
+        rest = list(
+            islice((row.cells for row in table.rows() if row.line > top.line), counts[1] + 1)
+        )
+        if table.given.columns or counts != [len(set().union(*rest)), len(rest)]:
+            return None
+        problem = "this line could be a link, or count the nodes and links"
+        raise table.file.error(
+            f"{problem}; remove it, or say in columns that 1 is the source", top.line
+        )
     columns = _by_position(table, first, headed=False)
     nodes, links = len({*columns.cells[0], *columns.cells[1]}), len(columns.lines)
     if counts[0] != nodes or links not in (counts[1], 2 * counts[1]):

@@ -24,6 +24,7 @@ _END_WORDS = {  # sure ones, usual ones, and letters
         "[dtbvyzj2]",
     ),
 }
+_END = re.compile("|".join(f"(?P<{end}>{_END_WORDS[end][0]})s?" for end in ENDS), re.I)
 _NODE = "link|edge|node|router|site|switch|pop|id|name"
 _PLACE = f"{_NODE}|end|endpoint|side|city|location|device|host|hostname|code"
 _AMOUNTS = {
@@ -101,6 +102,7 @@ def heading(cell: str) -> Heading:
     return Heading(cell, name, words, None if doubtful else unit, doubtful or "%" in text)
 
 
+@lru_cache(4096)
 def end_rank(one: Heading, role: str) -> int | None:
     for rank, words in enumerate(_END_WORDS[role]):
         for more, places in enumerate((_NODE, _PLACE)):
@@ -116,10 +118,11 @@ def is_place(text: str) -> bool:
 
 def end_in(word: str) -> str | None:
     """The end that a word in a sentence names."""
-    word = word.casefold().removesuffix("s").replace("ingres", "ingress").replace("egres", "egress")
-    return next((role for role in ENDS if re.fullmatch(_END_WORDS[role][0], word)), None)
+    match = _END.fullmatch(word)
+    return match.lastgroup if match else None
 
 
+@lru_cache(4096)
 def amount_rank(one: Heading, role: str) -> int | None:
     """0 or 1 for the usual names; 2 for a count, and 3 for any other heading with a rate."""
     if is_reverse(one) or one.has(_NOT_AMOUNT[role]):
@@ -170,6 +173,7 @@ def is_money(text: str) -> bool:
     return bool(_MONEY.search(text))
 
 
+@lru_cache(4096)
 def time_rank(one: Heading) -> int | None:
     """2 says nothing either way, and None is no time of measurement."""
     if re.fullmatch(_TIMES, one.key):

@@ -216,10 +216,13 @@ def _warn_of_repeats(raw: RawNetwork, links: list[Link], both_ways: bool) -> Non
 def _weights(file: File, links: list[Link], numbers: Numbers) -> Floats:
     """All are 1 if the file has none, or only zeros."""
     numbers.require_sure_dots([x.weight for x in links], [x.line for x in links], "the weight")
-    given = [
-        0.0 if _absent(link.weight) else numbers.amount(link.weight, link.line, "the weight")
-        for link in links
-    ]
+    known: dict[str, float] = {}  # a network has few different weights
+    given = []
+    for line, _, _, _, weight in links:
+        if (value := known.get(weight) if isinstance(weight, str) else None) is None:
+            value = 0.0 if _absent(weight) else numbers.amount(weight, line, "the weight")
+            known[str(weight)] = value
+        given.append(value)
     if any(given) and not all(given):
         problem = "this link's weight is missing or 0, though others have one"
         raise file.error(problem, links[given.index(0.0)].line)

@@ -44,25 +44,38 @@ def find_headings(table: Table, is_node: Callable[[str], bool]) -> Row | None:
     """The row that names a source and a destination. Of titles that do too, it is the last."""
     found, named = None, {plain(name) for name in table.given.columns if not name.isdigit()}
     for i, row in enumerate(table.head):
-        if found and not is_comment(row.cells[0]) and any(map(NUMBER.match, row.cells)):
-            break
-        after = next((x.cells for x in table.head[i + 1 :] if not is_comment(x.cells[0])), None)
-        ones = _headings_in(table, row) if len(row.cells) < 200 else []
-        if is_comment(row.cells[0]) and row.cells[0] != "#" * (table.delimiter != " "):
-            ones = ones if after and len(after) == len(ones) else []
-        ranks = [[words.end_rank(one, role) for one in ones] for role in ENDS]
-        ends = [one for one, *own in zip(ones, *ranks, strict=True) if own != [None, None]]
-        # Single letters name nodes as often as columns, so they need the word of a third column.
-        sure = any(len(one.key) > 1 and not is_node(one.text) for one in ends) or any(
-            len(one.key) > 2
-            and (words.amount_rank(one, table.amount) == 0 or words.weight_rank(one) is not None)
-            for one in ones
-        )
-        labels = len(ones) > 2 and all(is_node(one.text) for one in ones[1:3])
-        both = all(set(each) - {None} for each in ranks) and len(ends) > 1
-        if (len(ones) > 1 and named & {plain(one.text) for one in ones}) or (both and sure):
-            found = found if labels and table.amount == "volume" else row
+        cells, commented = row.cells, is_comment(row.cells[0])
+        if not commented and any(map(NUMBER.match, cells)):
+            if found:
+                break
+            if not named and sum(not NUMBER.match(cell) for cell in cells[:9]) < 3:
+                continue
+        if len(cells) < 2 or (
+            table.amount == "volume" and cells[2:] and all(map(is_node, cells[1:3]))
+        ):
+            continue
+        ones = _headings_in(table, row._replace(cells=cells[:200]))
+        if commented and cells[0] != "#" * (table.delimiter != " "):
+            after = (x.cells for x in table.head[i + 1 :] if not is_comment(x.cells[0]))
+            if len(next(after, ())) != len(ones):
+                continue
+        if named & {plain(one.text) for one in ones} or _name_both_ends(
+            ones, table.amount, is_node
+        ):
+            found = row
     return found
+
+
+def _name_both_ends(ones: list[Heading], amount: str, is_node: Callable[[str], bool]) -> bool:
+    """Single letters name nodes as often as columns, so they need the word of a third column."""
+    src, dst = ({one for one in ones if words.end_rank(one, end) is not None} for end in ENDS)
+    if not src or not dst or len(src | dst) < 2:
+        return False
+    return any(len(one.key) > 1 and not is_node(one.text) for one in src | dst) or any(
+        len(one.key) > 2
+        and (words.amount_rank(one, amount) == 0 or words.weight_rank(one) is not None)
+        for one in ones
+    )
 
 
 class Columns:

@@ -76,12 +76,7 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """Without blank rows, an empty margin on the left, or empty cells at the ends of rows."""
-        indents = (
-            next(i for i, cell in enumerate(cells) if cell)
-            for _, cells in islice(self._cells(), _HEAD)
-            if sum(map(bool, cells)) > 1
-        )
-        margin = min(indents, default=0)
+        margin = self._margin
         for line, cells in self._cells():
             while cells and not cells[-1]:
                 cells.pop()
@@ -106,7 +101,9 @@ class Table:
             line, cells = row
             if headed and (line == top.line or cells == top.cells):
                 continue
-            if line < top.line or (is_comment(cells[0]) and not self._is_numbered(row, top)):
+            if line < top.line or (
+                cells[0][:1] == "#" and is_comment(cells[0]) and not self._is_numbered(row, top)
+            ):
                 self.note(line, row.text)
             elif is_data(cells):
                 if footer:
@@ -189,6 +186,16 @@ class Table:
         ]
         parts = [f"the column {shown(name)}" for name in left] + notes
         return f"left out {listed(parts, 30 if len(left) > 6 else len(left) + 6)}" if parts else ""
+
+    @cached_property
+    def _margin(self) -> int:
+        indents = []
+        for _, cells in islice(self._cells(), _HEAD):
+            if sum(map(bool, cells)) > 1:
+                indents.append(next(i for i, cell in enumerate(cells) if cell))
+                if not indents[-1]:
+                    break
+        return min(indents, default=0)
 
     @cached_property
     def _mentions(self) -> list[Mention]:

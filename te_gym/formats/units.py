@@ -122,4 +122,4 @@ def decided(file: File, own: Sequence[Mention], notes: Sequence[Mention]) -> Uni
             raise file.error(f"there are two units in {texts}; {_SET_UNIT}", one.line)
     if not said or not said[0].unit:
         return None
-    return said[0].unit._replace(origin=f"{shown(said[0].text)}, {file.place(said[0].line)}")
+    return said[0].unit._replace(origin=("" if own else "the note ") + shown(said[0].text))

@@ -430,6 +430,7 @@ def test_traffic_that_is_refused(text, cause, option, expected, path_of):
                 "End A,End B",
             )
         ),
+        ("Site A,Site B,10\nSite B,Site C,40\n", TWO, ""),
         ("u,v,c\nAlta,Bodo,10\nBodo,Cork,40\n", TWO, ""),
         ("0,1,2\nAlta,Bodo,10\nBodo,Cork,40\n", TWO, ""),
         (",0,1,2\n0,Alta,Bodo,10\n1,Bodo,Cork,40\n", TWO, ""),
