@@ -8,6 +8,7 @@ from itertools import islice
 from te_gym.formats.text import File
 
 _NAMED = re.compile(r'"?sep=(.)"?', re.I)
+_WIDE_GAP = r"\s\s+|\t"
 _DRAWN = re.compile(r"(```|~~~)\w*|[-=+|: ]*[-=]{3}[-=+|: ]*")  # a code fence, or a rule
 
 
@@ -30,13 +31,16 @@ def delimiter_of(file: File) -> str:
         mark: [line.count(mark) for line in ending if line.count(mark) > 1] for mark in "\t;|,"
     }
     alike = (mark for mark, each in counts.items() if len(each) > len(set(each)))
-    return next(alike, " ")
+    wide, single = ({len(re.split(gap, line)) for line in bare} for gap in (_WIDE_GAP, r"\s+"))
+    return next(alike, "  " if len(wide) == 1 < min(wide) and len(single) > 1 else " ")
 
 
 def cells_of(file: File, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     lines = (match[0] for match in re.finditer(r".*\n|.+", file.text))
     if delimiter == " ":
         lines = (" ".join(line.split()) + "\n" for line in lines)
+    elif delimiter == "  ":  # names hold single spaces
+        lines, delimiter = (re.sub(_WIDE_GAP, "\t", x.strip()) + "\n" for x in lines), "\t"
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
@@ -62,6 +66,12 @@ def _are_tabs_spaces(lines: list[str]) -> bool:
         return False
     if any(re.search(r"[0-9]  +[0-9]|\t\t", line) for line in lines):
         return True
-    return all(re.search(r"\s[0-9][^\s,;|]*$", line) for line in lines[1:]) and (
+    if lines[1:] and all(re.fullmatch(r"[-+0-9.eE\s]*", line) for line in lines[1:]):
+        return (
+            not all(re.search(r"\t[0-9]{1,3} [0-9]{3}\b", x) for x in lines[1:])
+            or len(tabs) > 1
+            or min(tabs) < 2
+        )
+    return all(re.search(r"\s[0-9.][^\s,;|]*$", line) for line in lines[1:]) and (
         len(tabs) > 1 or tabs == {1}
     )

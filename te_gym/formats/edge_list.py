@@ -1,5 +1,6 @@
 """A table with a row for each link."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice
 
@@ -12,6 +13,7 @@ from te_gym.formats.roles import NUMBER, Columns, find_headings
 from te_gym.formats.table import Row, Table
 from te_gym.formats.text import is_comment, shown, warn
 
+_ONE_WAY = re.compile(r"\b(directed|uni-?directional|one[ -]way)\b", re.I)
 _USUAL = (*ENDS, "capacity", "weight")
 
 
@@ -32,8 +34,12 @@ def read_network(table: Table) -> RawNetwork:
         reverse = _capacities(columns, "reverse-capacity", raw) or capacities
     for i, line in enumerate(columns.lines):
         raw.add_link(line, src[i], dst[i], capacities[i], weights[i])
-        if raw.directed:
+        if raw.paired:
             raw.add_link(line, dst[i], src[i], reverse[i], back[i] or weights[i])
+    for line, text in table.notes:
+        if _ONE_WAY.search(text) and not re.search(r"(?i)\b(no|not|non|false|0)\b", text):
+            raw.directed = True
+            table.use(line)
     if unused := table.unused():
         warn(f"{table.file.name}: {unused}")
     return raw
@@ -56,7 +62,8 @@ def _choose_the_rest(columns: Columns) -> None:
     def weight_rank(i: int, reverse: bool) -> int | None:
         first = next(filter(None, cells[i]), "0")
         fits = words.is_reverse(ones[i]) == reverse and not words.is_money(first)
-        rank = words.weight_rank(ones[i]) if fits else None
+        priced = ones[i].key == "cost" and any(one.has("currency") for one in ones)
+        rank = words.weight_rank(ones[i]) if fits and not priced else None
         return rank if rank in (0, 1) or NUMBER.match(first) else None
 
     columns.choose("weight", lambda i: weight_rank(i, False))

@@ -3,6 +3,7 @@
 import itertools
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -16,7 +17,7 @@ from te_gym.formats.node_names import NodeNames
 from te_gym.formats.numbers import Numbers
 from te_gym.formats.polls import in_polls
 from te_gym.formats.text import File, shown, warn
-from te_gym.formats.times import Stamp
+from te_gym.formats.times import Stamp, moments
 from te_gym.formats.units import Unit
 from te_gym.traffic.flows import CLASSES
 
@@ -121,10 +122,10 @@ class Entries:
                 for text, i in zip(texts, firsts, strict=True)
             ]
             step, stamps = in_polls(step, written, stamps)
-        steps = len(stamps or "1")
         turn = _turns(step, written)
         if turn.any() and not self.adds and not (self.classes and not self.flows):
-            raise self._repeated(int((turn > 0).argmax()), step, written)
+            step, stamps = self._in_rounds(step, turn, written)
+        steps = len(stamps or "1")
         if steps > 2 and np.ptp((counts := np.bincount(step))[:-1]) == 0 and counts[-1] < counts[0]:
             warn(f"{file.name}: the last matrix has {counts[-1]} of {counts[0]} rows; cut short?")
         if not self.classes:
@@ -136,6 +137,16 @@ class Entries:
         require_within(steps * len(flows), limits.DEMANDS, "demands", file.name)
         values = totals(step * len(flows) + flow, volumes, steps * len(flows))
         return Matrices(values.reshape(steps, -1), unit, stamps, flows=flows)
+
+    def _in_rounds(self, step: Ints, turn: Ints, written: Ints) -> tuple[Ints, list[Stamp]]:
+        """A pair may come twice at one time only if that time comes round again, as 02:00 does."""
+        _, anew, firsts = _numbered((turn * len(step) + step).tolist())
+        if self.times and (np.diff(anew) >= 0).all():
+            stamps = [Stamp(self.times[i], self.file.place(self.lines[i])) for i in firsts]
+            with suppress(InputError):
+                if (np.diff(moments(stamps, True, quiet=True).values) > 0).all():
+                    return anew, stamps
+        raise self._repeated(int((turn > 0).argmax()), step, written)
 
     def _repeated(self, again: int, step: Ints, written: Ints) -> InputError:
         first = int(((step == step[again]) & (written == written[again])).argmax())

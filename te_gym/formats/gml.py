@@ -21,6 +21,7 @@ def read_network(file: File) -> RawNetwork:
     if len(graphs) != 1:
         raise file.error(f"expected one graph, and found {len(graphs)}", 1)
     raw = RawNetwork(file, any(entry[:2] == ("directed", "1") for entry in graphs[0]))
+    raw.simple = False if any(entry[:2] == ("multigraph", "1") for entry in graphs[0]) else None
     for key, value, line in graphs[0]:
         if key == "node":
             has = _flat(value)

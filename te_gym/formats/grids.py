@@ -6,8 +6,9 @@ import numpy as np
 
 from te_gym._arrays import LARGEST, Floats
 from te_gym.formats import wide_table
+from te_gym.formats.direction import rows_are_destinations
 from te_gym.formats.entries import Matrices, Reading
-from te_gym.formats.headings import ENDS, end_in, is_place
+from te_gym.formats.headings import ENDS, is_place
 from te_gym.formats.roles import NUMBER, Columns
 from te_gym.formats.sheets import Sheet
 from te_gym.formats.table import TOTAL, Row, Table
@@ -18,10 +19,6 @@ from te_gym.formats.units import Unit
 _ABILENE = 12, 5  # its nodes, and a pair's values: the measured one, and four estimates
 _ABILENE_UNIT = Unit(100 * 8 / 300)  # 100 bytes in 5 minutes
 _NO_VALUE = ("", "-", "\u2013", "\u2014", "x", "X")  # allowed on a diagonal
-_LINKING = r"\W+(?:(?:are|is|the|in|as|on|by|each|a|an|show|give|hold|represent)\W+){0,2}"
-_AXIS = re.compile(
-    rf"\b(?=(row|col|column)s?{_LINKING}(\w+))|\b(?=(\w+){_LINKING}(row|col|column)s?\b)", re.I
-)
 
 
 def read_plain(table: Table, reading: Reading) -> Matrices | None:
@@ -108,7 +105,9 @@ def _unlabelled(table: Table, values: Floats, unit: Unit | None, reading: Readin
     if values.shape[1] > size**2:
         values, unit = values[:, :: _ABILENE[1]], _ABILENE_UNIT
     reading.require_room(values.size // size**2, table.file.name)
-    matrices = _from_sources(table, values.reshape(-1, size, size), None)
+    matrices = values.reshape(-1, size, size)
+    if rows_are_destinations(table, None, None):
+        matrices = matrices.transpose(0, 2, 1).copy()
     return Matrices(reading.placed(matrices), unit, by_position=reading.order is None)
 
 
@@ -238,51 +237,13 @@ def _labelled(table: Table, top: Row, below: list[Row], reading: Reading) -> Mat
         -1, size, size
     )
     said = None if index is None else columns.roles[index]
-    matrices = _from_sources(table, ordered, corner, said)
+    turned = rows_are_destinations(table, corner, said)
     for i in places:
-        columns.roles[i] = ENDS[matrices is ordered]
+        columns.roles[i] = ENDS[not turned]
     if index is not None:
-        columns.roles[index] = ENDS[matrices is not ordered]
+        columns.roles[index] = ENDS[turned]
     columns.finish()
-    return Matrices(reading.placed(matrices, order), unit)
-
-
-def _from_sources(
-    table: Table, matrices: Floats, corner: Row | None, given: str | None = None
-) -> Floats:
-    """Turned over if the caller, the corner or a note says that the rows are the destinations."""
-    said: dict[str, int] = {}  # what the rows are, and on which line that stands
-    other = dict(zip(ENDS, ENDS[::-1], strict=True))
-    for line, text in table.notes:
-        text = text[:1000].replace("\u2193", " row, ").replace("_", " ")
-        named = [role for role in map(end_in, re.findall(r"[^\W\d]+", text)) if role]
-        found = [
-            role if (match[1] or match[4]).lower() == "row" else other[role]
-            for match in _AXIS.finditer(text)
-            if (role := end_in(match[2] or match[3]))
-        ][:1]
-        if not found and corner and line >= corner.line and named and ":" not in text:
-            found = named[:1] if line == corner.line or "\\" in text or " " not in text else []
-        elif (
-            not found
-            and corner
-            and line == corner.line - 1
-            and len(text.split()) == len(named) == 1
-        ):
-            found = [other[named[0]]]  # a word above the columns
-        if re.search("transpos", text, re.I) and not found:
-            found = list(ENDS)
-        for role in found:
-            said.setdefault(role, line)
-            table.use(line)
-    rows = table.given.columns.get("rows") or given
-    if rows not in (None, "", *ENDS):
-        raise table.file.error("in columns, rows must be the source or the destination")
-    if len(said) > 1 and not rows:
-        problem = "it is unclear which way the matrix runs; give rows a role in columns"
-        raise table.file.error(problem, max(said.values()))
-    turned = rows == "destination" if rows else "destination" in said
-    return np.ascontiguousarray(matrices.transpose(0, 2, 1)) if turned else matrices
+    return Matrices(reading.placed(ordered.transpose(0, 2, 1) if turned else ordered, order), unit)
 
 
 def _require_whole(table: Table, rows: int, size: int) -> None:

@@ -10,6 +10,7 @@ from te_gym.formats.units import Unit, is_scaled, parsed, units_in
 
 ENDS = ("source", "destination")
 CALENDAR = ("year", "month", "week", "date", "day", "weekday")
+LETTER = 12  # the rank of an end that a single letter names
 CLOCK = ("hour", "minute")
 
 _END_WORDS = {  # sure ones, usual ones, and letters
@@ -108,7 +109,13 @@ def end_rank(one: Heading, role: str) -> int | None:
         for more, places in enumerate((_NODE, _PLACE)):
             if re.fullmatch(f"({places}){{0,2}}({words})({places}){{0,2}}", one.key):
                 letter = rank == 2 and len(one.key) == 1
-                return None if one.key.isdigit() else 6 if letter else 2 * rank + more
+                return (
+                    None
+                    if one.key.isdigit()
+                    else LETTER
+                    if letter
+                    else 4 * rank + 2 * more + one.key.endswith("id")
+                )
     return None
 
 
@@ -158,6 +165,12 @@ def weight_rank(one: Heading) -> int | None:
     """Of either direction. A cost is a weight unless something says that it is money."""
     if is_money(one.text.replace("_", " ")) or one.unit:
         return None
+    if (
+        one.has("cost")
+        and one.doubtful
+        and not one.has("igp|ospf|isis|is|metric|weight|ms|km|hops")
+    ):
+        return None  # in a currency, most likely
     if re.fullmatch(f"({_PROTOCOL})*({_WEIGHT}|igp|ospf|isis)(id|name)?", one.key):
         return int(one.key in ("cost", "linkcost"))
     rest = "".join(one.without(f"{_PROTOCOL}|{_WEIGHT}"))

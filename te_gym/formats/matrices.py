@@ -110,6 +110,9 @@ def matrices_in(file: File, reading: Reading) -> Matrices:
         for line, text in sorted(table.notes)
         if (time := time_in(text))
     ]
+    for line, text in table.notes if 1 < len(hints) == len(found.values) else ():
+        if time_in(text):
+            table.use(line)
     return found._replace(unused=table.unused(), hints=hints)
 
 

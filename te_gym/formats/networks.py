@@ -40,7 +40,7 @@ _BY_ROOT = {
     "domain": totem.read_network,
 }
 _BY_START: dict[str, Callable[[File], RawNetwork]] = {
-    r'\{|\[\s*[\[{"]': node_link.read_network,
+    r'(```.*\n|//.*\n)*\{|\[\s*[\[{"]': node_link.read_network,
     r"\?SNDlib|(META|NODES)\s*\(": sndlib.read_native_network,
     r"Node_num\s*:": listings.read_cfr_rl,
     r"NUM-NODES:": listings.read_cernet,

@@ -12,6 +12,7 @@ from te_gym import _limits as limits
 from te_gym._limits import require_within
 from te_gym.formats.raw_network import RawNetwork
 from te_gym.formats.text import File, shown
+from te_gym.formats.units import bit_rate
 
 
 class _Object(dict[str, Any]):
@@ -26,7 +27,14 @@ def read_network(file: File) -> RawNetwork:
     directed = document.get("directed")
     if directed not in (None, True, False):
         raise file.error(f'"directed" is {shown(directed)}, not true or false', document.line)
-    raw = RawNetwork(file, directed, simple=document.get("multigraph") is False)
+    multigraph, about = document.get("multigraph"), document.get("graph")
+    raw = RawNetwork(
+        file, directed, simple=not multigraph if isinstance(multigraph, bool) else None
+    )
+    for part in (document, about if isinstance(about, dict) else {}):
+        for key in ("unit", "units", "capacity_unit"):
+            if unit := bit_rate(str(part.get(key))):
+                raw.unit, raw.unit_origin = unit, shown(key)
     for name in ("nodes", lists[0]):
         if not isinstance(document.get(name, []), list):
             raise file.error(f'"{name}" must be a list', document.line)

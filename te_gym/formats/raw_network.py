@@ -50,7 +50,7 @@ class RawNetwork:
     aliases: dict[str, str] = field(default_factory=dict)  # other names for ids
     unit_origin: str = "the format"
     delimiter: str = ""  # of a table
-    simple: bool = False  # it says that it has no parallel links
+    simple: bool | None = None  # whether it has no parallel links, if it says
     paired: bool = False  # each row of a table gave both directions
     warns: bool = False  # of parallel links, which in a table may be a slip
     in_order: bool = False  # the links are numbered in the file, and keep their order
@@ -113,6 +113,7 @@ class RawNetwork:
         self.add_link(line, src, dst, capacity, weight)
 
     def key(self, value: object, line: int | None) -> str:
+        value = int(value) if isinstance(value, float) and value.is_integer() else value
         name = "" if value is None or isinstance(value, dict) else " ".join(str(value).split())
         if not name:
             raise self.file.error("a node has no name, or a link lacks an end", line)
@@ -138,6 +139,8 @@ def build(raw: RawNetwork, capacity: float | str | None, decimal: str | None) ->
         raise file.error("no links were found")
     if len(links) < len(raw.links):
         warn(f"{file.name}: {len(raw.links) - len(links)} links from a node to itself were dropped")
+    both_ways = not _is_directed(raw, links)
+    links = _without_repeats(raw, links, both_ways)
     cells = [value for link in links for value in (link.capacity, link.weight)]
     numbers = Numbers(file, cells, decimal, raw.delimiter)
     weights = _weights(file, links, numbers)
@@ -148,12 +151,10 @@ def build(raw: RawNetwork, capacity: float | str | None, decimal: str | None) ->
         account.record(units={"capacity": Unit(unit, origin=origin).described()})
 
     merged: dict[tuple[int, int], tuple[float, float]] = {}
-    both_ways = not _is_directed(raw, links)
-    _warn_of_repeats(raw, links, both_ways)
     for link, room, weight in zip(links, capacities.tolist(), weights.tolist(), strict=True):
         a, b = number[link.src], number[link.dst]
         for ends in [(a, b), (b, a)][: 1 + both_ways]:
-            before, least = merged[ends] if ends in merged and not raw.simple else (0.0, np.inf)
+            before, least = merged.get(ends, (0.0, np.inf))
             merged[ends] = before + room, min(least, weight)
     order = list(merged) if raw.in_order else sorted(merged)
     if not capacities.any():
@@ -193,24 +194,27 @@ def _is_directed(raw: RawNetwork, links: list[Link]) -> bool:
     return not lone
 
 
-def _warn_of_repeats(raw: RawNetwork, links: list[Link], both_ways: bool) -> None:
-    """Graph formats list parallel links on purpose, unless every link is there from both ends."""
-    first: dict[tuple[str, str], Link] = {}
+def _without_repeats(raw: RawNetwork, links: list[Link], both_ways: bool) -> list[Link]:
+    """Parallel links stay. One that is only listed again, or from its other end, counts once."""
+    last: dict[tuple[str, str], Link] = {}
     repeats = []
     for link in links:
         ends = (link.dst, link.src) if both_ways and link.dst < link.src else (link.src, link.dst)
-        if (earlier := first.setdefault(ends, link)) is not link:
-            repeats.append((earlier, link))
-    mirrored = sum(a.src != b.src for a, b in repeats) >= len(first)
-    if repeats and (raw.warns or raw.simple or mirrored):
+        if ends in last:
+            repeats.append((last[ends], link))
+        last[ends] = link
+    turned = sum(a.src != b.src and a[3:] == b[3:] for a, b in repeats)
+    once = raw.simple or (raw.simple is None and len(last) == len(repeats) == turned)
+    if repeats and (once or raw.warns):
         a, b = next((pair for pair in repeats if pair[0][1:] == pair[1][1:]), repeats[0])
         lines = f", on lines {a.line} and {b.line}" if a.line != b.line else ""
-        done = "only the last of each counts" if raw.simple else "their capacities were added"
-        hint = "; if each runs one way, set directed" * (a.src != b.src and not raw.simple)
+        done = "only the last of each counts" if once else "their capacities were added"
+        hint = "; if each runs one way, set directed" * (a.src != b.src)
         warn(
             f"{raw.file.name}: {len(repeats)} links are listed again, such as {shown(a.src)} to "
             f"{shown(a.dst)}{lines}; {done}{hint}"
         )
+    return list(last.values()) if once else links
 
 
 def _weights(file: File, links: list[Link], numbers: Numbers) -> Floats:

@@ -8,7 +8,7 @@ from itertools import islice
 from te_gym.errors import InputError, unknown
 from te_gym.formats import headings as words
 from te_gym.formats.headings import CALENDAR, CLOCK, ENDS, Heading, heading
-from te_gym.formats.table import LEFT_OUT, TOTAL, Row, Table, own_unit
+from te_gym.formats.table import LEFT_OUT, Row, Table, own_unit
 from te_gym.formats.text import is_comment, listed, plain, shown
 from te_gym.formats.times import has_clock, has_date
 from te_gym.formats.units import Mention, Unit, parsed
@@ -26,6 +26,12 @@ ROLES = {
     "volume": (*ENDS, "volume", "time", "class", "flow", "unit", "ignore"),
 }
 NUMBER = re.compile(r"[-+\u2212]?[.,]?[0-9]")
+_NO_END = {
+    spell(word) + mark
+    for word in ("", "total", "totals", "subtotal", "grand total")
+    for spell in (str, str.upper, str.title, str.capitalize)
+    for mark in ("", ":")
+}
 _CHUNK = 1024  # rows
 _UNITS_ROW = re.compile(r"[(\[].*[)\]]|[-\u2013\u2014]*")
 _TWO_WAY = re.compile(r".*=(both|bi.*|two.?way|full.*)|(bi.*|two.?way)=(yes|y|true|1)", re.I)
@@ -129,7 +135,7 @@ class Columns:
         ranks = [{i: words.end_rank(ones[i], role) for i in self.free()} for role in ENDS]
         alike = set(ranks[0].values()) & set(ranks[1].values())
         for role, own in zip(ENDS, ranks, strict=True):
-            matched = {i: rank for i, rank in own.items() if rank in alike - {None, 6}}
+            matched = {i: rank for i, rank in own.items() if rank in alike - {None, words.LETTER}}
             self.choose(role, (matched or own).get)
         self.choose(table.amount, lambda i: words.amount_rank(ones[i], table.amount))
         for role in (*ENDS, "volume")[: 2 + (table.amount == "volume")]:
@@ -141,8 +147,7 @@ class Columns:
         last = max(src, dst, *(i for i, role in enumerate(self.roles) if role == table.amount))
 
         def is_data(cells: list[str]) -> bool:
-            whole = len(cells) > last and cells[src] and cells[dst]
-            return bool(whole) and (cells[src] != cells[dst] or not TOTAL.fullmatch(cells[src]))
+            return len(cells) > last and _NO_END.isdisjoint((cells[src], cells[dst]))
 
         self.load(table.below(self.top, is_data, headed=self._headed))
         self.choose("unit", self.unit_rank)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from te_gym.errors import InputError
 from te_gym.formats import account, delimited, units
-from te_gym.formats.headings import Heading
+from te_gym.formats.headings import ENDS, Heading, end_rank, heading, time_rank
 from te_gym.formats.numbers import Numbers
 from te_gym.formats.sheets import Sheet
 from te_gym.formats.text import File, is_comment, listed, shown
@@ -19,12 +19,15 @@ LEFT_OUT = "left out"
 TOTAL = re.compile(
     r"((grand|row|column|sub)[ -]?)?(totals?|sum|summe|gesamt|all)\b.{0,20}|.* total", re.I
 )
-_FOOTER = re.compile(
-    r"(average|avg|mean|median|min|max|minimum|maximum|peak|count)\W*$|[(*\u00a9]"
-    r"|(notes?|generated|exported|printed|created|page|end|confidential|values|[0-9]+ rows?)\b"
-    r"|[^\W\d][^:]*:( |$)|[^\W\d]\S* \S+ \S",
+_LABEL = re.compile(  # the first cell of a footer
+    r"(average|avg|mean|median|min|max|minimum|maximum|peak|count|units?|notes?|.*:)"
+    r"|(generated|exported|printed|created|notes?:|sources?:) .*",
     re.I,
 )
+_REMARK = re.compile(  # the only cell of a footer, which is not a row that was cut short
+    r"[(*\u00a9]|(page|end|confidential|[0-9]+ rows?)\b|[^\W\d]([^:]*: |\S* \S+ \S)", re.I
+)
+_PROSE = re.compile(r"[(*].*|[^\W\d]\S*( [^\s\d]+){2,}")  # and not columns between spaces
 _HEAD = 40  # rows within which the headings lie
 _OTHER = {"capacity": "traffic|demand|volume|load", "volume": "capacit|speed"}
 
@@ -97,10 +100,13 @@ class Table:
         plainly a note is given too, for its reader to refuse.
         """
         footer: Row | None = None
+        spaced = self.delimiter == " " and not stacked
         for row in self.rows():
             line, cells = row
             if headed and (line == top.line or cells == top.cells):
                 continue
+            if spaced and len(cells) != len(top.cells) and _PROSE.fullmatch(row.text[:300]):
+                cells = [row.text]
             if line < top.line or (
                 cells[0][:1] == "#" and is_comment(cells[0]) and not self._is_numbered(row, top)
             ):
@@ -110,11 +116,9 @@ class Table:
                     problem = f"{shown(footer.text)} stands among the rows, and is not one"
                     raise self.file.error(problem, footer.line)
                 yield row
-            elif any(map(TOTAL.fullmatch, cells)) and any(c[:1].isdigit() for c in cells[1:]):
+            elif _is_total(cells):
                 self.totals.append(row)
-            elif _FOOTER.match(row.text if row.text in cells else next(filter(None, cells))) or (
-                stacked and len(cells) == 1 and not re.fullmatch(r"[-+0-9.,eE]*", cells[0])
-            ):
+            elif _is_footer(cells, stacked):
                 self.note(line, row.text)
                 footer = None if stacked else footer or row
             else:
@@ -208,16 +212,43 @@ class Table:
 
     def _is_numbered(self, row: Row, top: Row) -> bool:
         """Whether a row that starts with # has a name like #101, and is not commented out."""
-        if len(row.cells) < 3 or len(row.cells) > len(top.cells) or self.delimiter == " ":
+        if (
+            len(row.cells) < 3
+            or not any(x[:1].isdigit() for x in row.cells[1:])
+            or len(row.cells) > len(top.cells)
+            or self.delimiter == " "
+        ):
             return False
-        others = [x.cells[0] for x in self.head if x.line > top.line and not is_comment(x.cells[0])]
-        numbered = re.fullmatch(r"# ?[0-9]+", row.cells[0]) and not any(map(str.isdigit, others))
-        return bool(numbered) or row.cells[0] in self._inner
+        name, one = row.cells[0], heading(top.cells[0])
+        others = (x.cells[0] for x in self.head if x.line > top.line and x.cells[0][:1] != "#")
+        alike = _shape(name.lstrip("# ")) in map(_shape, others)
+        label = time_rank(one) == 2 and all(end_rank(one, end) is None for end in ENDS)
+        label = label and not any(cell[:1].isdigit() for cell in top.cells)  # it is a heading
+        named = re.fullmatch(r"#\w.*" if label and top.cells[0] else r"# ?[0-9]+", name)
+        return (bool(named) and not alike) or name in self._inner
 
     def _cells(self) -> Iterator[tuple[int, list[str]]]:
         if isinstance(self.file, Sheet):
             return self.file.cells(self.given.decimal or ".")
         return delimited.cells_of(self.file, self.delimiter)
+
+
+def _shape(name: str) -> str:
+    return re.sub(r"[^\W\d]+", "a", re.sub("[0-9]+", "0", name))
+
+
+def _is_total(cells: list[str]) -> bool:
+    """A number alone under its column is one too."""
+    unlabelled = len(cells) > 2 and not any(cells[:-1])
+    return any(c[:1].isdigit() for c in cells[1:]) and (
+        unlabelled or any(map(TOTAL.fullmatch, cells))
+    )
+
+
+def _is_footer(cells: list[str], stacked: bool) -> bool:
+    first, *others = filter(None, cells)
+    title = stacked and not re.fullmatch(r"[-+0-9.,eE]*", first)
+    return bool(_LABEL.fullmatch(first) or (not others and (title or _REMARK.match(first))))
 
 
 def own_unit(one: Heading, line: int) -> list[Mention]:

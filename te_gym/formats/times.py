@@ -55,6 +55,8 @@ _ZONES = {  # hours east of Greenwich; each is given with the one that follows i
     }.items()
     for summer, name in enumerate(names.split())
 }  # fmt: skip
+# Where days, months, hours, weeks and slots start again, and clocks like 23.55 or 2355.
+_DIALS = (7, 12, 24, 52, 53, 96, 288, 365, 366, 1440, 86_400, 23.6, 2360, 2400)
 _EPOCH = datetime(1970, 1, 1)
 _NO_YEAR = datetime(1904, 1, 1)  # a leap year, which fills in what a time leaves out
 _HOUR, _DAY = 3600, 86_400
@@ -100,7 +102,7 @@ def moments(stamps: Sequence[Stamp], day_first: bool | None, *, quiet: bool = Fa
     texts = [" ".join(stamp.text.split()) for stamp in stamps]
     if not all(map(_COMPACT.fullmatch, texts)) and all(map(_COUNT.fullmatch, texts)):
         counts = (_COUNT.sub(r"\1", text).replace(",", ".") for text in texts)
-        return _of_counts(np.array(list(map(float, counts))))
+        return _of_counts(_round_the_dial(np.array(list(map(float, counts))), stamps, quiet))
     if all(re.fullmatch(r"[0-9]{1,9} [0-9]{1,9}", text) for text in texts):  # such as day and slot
         large, small = np.array([text.split() for text in texts], float).T
         return Times(large * (np.ptp(small) + 1) + small, False)
@@ -124,6 +126,24 @@ def moments(stamps: Sequence[Stamp], day_first: bool | None, *, quiet: bool = Fa
     return Times(
         seconds if zoned else _through_autumn(seconds, dates, stamps, quiet), True, True, zoned
     )
+
+
+def _round_the_dial(counts: Floats, stamps: Sequence[Stamp], quiet: bool) -> Floats:
+    """Numbers that rise evenly, but for a fall from the end of a day or a year, go on rising."""
+    steps = np.diff(counts)
+    rises, falls = steps[steps > 0], steps < 0
+    if not len(rises) or not falls.any() or 2 * falls.sum() > len(steps):
+        return counts
+    periods = np.median(rises) - steps[falls]
+    if (
+        np.ptp(periods) > 1e-9
+        or not np.isclose(periods[0], _DIALS).any()
+        or counts.max() > periods[0]
+    ):
+        return counts
+    if not quiet:
+        warn(f"{stamps[int(falls.argmax()) + 1].place}: the times were taken to start again here")
+    return np.asarray(counts + periods[0] * np.append(0, np.cumsum(falls)))
 
 
 def _of_counts(counts: Floats) -> Times:

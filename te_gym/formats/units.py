@@ -23,6 +23,7 @@ _SCALE = re.compile(
     r"|\b(pps|packets? ?(/|per) ?s)|(\bx|[\u00d7*]) ?1[0,. ]*0\b|'000",
     re.I,
 )
+_SOME_UNIT = re.compile(r"\bunits?\s*[:=]\s*(.+)|\b[kmgt][a-z]{0,6}/s(?:ec)?\b", re.I)
 _PREFIXES = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
 _SET_UNIT = "set unit to a rate such as Mbit/s"
@@ -99,6 +100,8 @@ def mentions(text: str, line: int, other: str) -> Iterator[Mention]:
     text = text[:1000]
     if is_scaled(text):
         yield Mention(None, text, line)
+    elif not any(units_in(text)) and (said := _SOME_UNIT.search(text)):
+        yield Mention(parsed(said[1] or ""), text, line)
     for match, unit in units_in(text):
         led = re.search(r"(\bin|[(\[:=]|^#?) *$", text[: match.start()], re.I)
         spelt_out = len(match[0]) > 3 and not re.match("bit|byte|octet", match[0], re.I)

@@ -35,7 +35,7 @@ def read_network(file: File) -> RawNetwork:
             nodes.setdefault(name, dict(defaults["node"])).update(given if len(chain) == 1 else {})
         edges += [(token.line, *ends, defaults["edge"] | given) for ends in pairwise(chain)]
 
-    raw = RawNetwork(file, "digraph" in heading, simple="strict" in heading)
+    raw = RawNetwork(file, "digraph" in heading, simple="strict" in heading or None)
     hosts = {name for name, given in nodes.items() if given.get("type") == "host"}
     for line, src, dst, given in edges:
         if src not in hosts and dst not in hosts:

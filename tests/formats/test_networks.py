@@ -159,6 +159,11 @@ def test_bad_files_are_named(text, cause, read):
         read(text)
 
 
+def test_ids_written_with_a_point_keep_their_order(read):
+    text = '{"nodes": [{"id": 1.0}, {"id": 0.0}], "links": [{"source": 0, "target": 1.0}]}'
+    assert read(text, capacity=1).names == ("0", "1")
+
+
 def test_networkx_graphs_and_what_networkx_writes(tmp_path):
     graph = nx.MultiGraph(
         [(2, 0, {"capacity": 3}), (0, 2, {"capacity": 4}), (0, 1, {"capacity": 1})]

@@ -209,6 +209,19 @@ def cases(names, rows):
         (at_times("Feb 28 23:50", "Feb 28 23:55", "Mar 1 00:00", "Mar 1 00:05"), IN_TURN, ""),
         (at_times("31/12 23:50", "31/12 23:55", "01/01 00:00", "01/01 00:05"), IN_TURN, ""),
         (at_times("Nov", "Dec", "Jan", "Feb"), IN_TURN, ""),
+        *(
+            (at_times(*times.split()), IN_TURN, "line 4: .*start again")
+            for times in ("22 23 0 1", "51 52 1 2", "2350 2355 0000 0005")
+        ),
+        (
+            at_times(*(f"2026-10-25 02:{minute}" for minute in ("00", "30", "00", "30"))),
+            IN_TURN,
+            "line 4: the clocks",
+        ),
+        (at_times("00:00", "08:00", "16:00", "00:00"), IN_TURN, ""),
+        ("# unit: M\nsrc,dst,volume\nAlta,Bodo,500\nBodo,Cork,2000\n", HALF_AND_TWO, ""),
+        *((f"{corner},{SQUARE}", TURNED, "") for corner in ("Rx \\ Tx", "D/S")),
+        (f"# one row to a site\n,{SQUARE}", FORWARD, "left out"),
         ("t13", [{"AB": 1, "CA": 2}, {"AB": 3, "CA": 4}], ""),
         ("Bodo \u2190 Alta,to Cork from Bodo\n1,2\n", TURNED, ""),
         (
@@ -350,6 +363,9 @@ def test_traffic(text, expected, warning, path_of):
             TURNED,
         ),
         (f"Transposed\n,{SQUARE}", "which way", {"columns": {"rows": "destination"}}, TURNED),
+        (f"kam \\ odkud,{SQUARE}", "which way", {"columns": {1: "destination"}}, TURNED),
+        ("# in Mo/s\nsrc,dst,volume\nAlta,Bodo,1\n", "set unit", {"unit": "Gbps"}, IN_TURN[:1]),
+        (at_times("09:00", "09:05", "09:05"), "line 4: .*on line 3 too", None, None),
         ("Alta<->Bodo,Bodo<->Cork\n1,2\n", "both directions", None, None),
         (
             ",Alta,Bodo,Cork,Total\nAlta,0,1,2,3\nBodo,3,0,4,8\nCork,5,6,0,11\n",
@@ -415,6 +431,14 @@ def test_traffic_that_is_refused(text, cause, option, expected, path_of):
         (f"{LINKS}\nAlta,Bodo,1.125\nBodo,Cork,40\n", both_ways(AB=1.125, BC=40), ""),
         ("n06", both_ways(AB=10, BC=80), "lines 3 and 4"),
         ("n07", both_ways(AB=10), "listed again"),
+        ("graph { A--B [cap=10]; B--A [cap=10]; B--C [cap=40]; C--B [cap=40] }\n", TWO, "last"),
+        (f"# directed links\n{LINKS}\nAlta,Bodo,10\n", {"AB": (10, 1)}, ""),
+        (f"id,{LINKS}\nC-1,Alta,Bodo,10\n#A7,Bodo,Cork,40\n#C-2,Alta,Cork,1\n", TWO, "'#C-2"),
+        ("to_node\tfrom_node capacity p\n1\t2 10 .004\n2\t3 40 .004\n", TWO, "column 'p'"),
+        ("Site A     Site B  Speed\nAlta Nord  Bodo    10\nBodo       Cork    40\n", TWO, ""),
+        (f"{LINKS}\nAlta,Bodo,10\nBodo,Cork,40\nTOTAL,2 links,50\n,,50\n", TWO, ""),
+        (f"{LINKS},Cost (PLN)\nAlta,Bodo,10,7\nBodo,Cork,40,8\n", TWO, "left out"),
+        ("src_id,src_name,dst_id,dst_name,bw\n9,A,8,B,10\n8,B,7,C,40\n", TWO, "'src_id'"),
         ("n09", both_ways(AB=10, BC=40, AC=100), ""),
         ("n10", TWO, "column 'Remarks'"),
         ("n11", both_ways(AB=1e10, BC=4e10), ""),
@@ -463,6 +487,7 @@ def test_networks(text, expected, warning, path_of):
             both_ways(AB=10_000, BC=2500, AC=622),
         ),
         (f"{LINKS}\nAlta,Bodo,10.000\nBodo,Cork,40\n", "ambiguous", {"decimal": "."}, TWO),
+        (f"{LINKS}\nAlta,Bodo,10\nBodo by Sea,Alta\n", "no capacity", None, None),
         ("n08", "no capacity", {"capacity": 1}, both_ways(AB=1, BC=1)),
         (
             "von,nach\nAlta,Bodo\nBodo,Cork\n",
