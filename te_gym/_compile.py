@@ -9,17 +9,24 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from te_gym._storage import cache_folder, warn_uncached
+
 F = TypeVar("F", bound=Callable[..., object])
 
 
 def kernel(function: F) -> F:
-    """Compile `function` at its first call and keep the machine code on disk.
+    """Compile `function` at its first call and keep the machine code on disk, if it can.
 
     Kernels do not check indices, so their callers check shapes. They start no threads, which keeps
     forked workers safe, and use no fast-math, which keeps results the same on every machine.
     """
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(cache=True, **options)(function))
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # numba found no folder that it can write in
+        warn_uncached(cache_folder())
+        _Announcer.announced = True
+        return cast(F, numba.njit(**options)(function))
 
 
 @cache

@@ -7,6 +7,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,19 @@ def cache_folder() -> Path:
     """`TE_GYM_CACHE`, or else `te-gym` in the user's cache folder."""
     if chosen := os.environ.get("TE_GYM_CACHE"):
         return Path(chosen).expanduser()
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "te-gym")
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111 (Path.home raises if the user has none)
+    home = home if home.is_absolute() else Path(os.devnull)
+    return Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache", "te-gym")
+
+
+@cache
+def warn_uncached(folder: Path) -> None:
+    """Once for each cache `folder`, whichever of the caches is the first to fail."""
+    warnings.warn(
+        "TE Gym cannot write a cache, so each run compiles, downloads or solves again; set "
+        f"TE_GYM_CACHE (now {folder}) and NUMBA_CACHE_DIR to a folder that you can write in",
+        stacklevel=1,
+    )
 
 
 def digest(*parts: str | NDArray[Any]) -> str:
@@ -54,13 +67,14 @@ def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> Non
         raise
 
 
-def write_to_cache(path: Path, content: bytes) -> None:
-    """A cache that cannot be written is worth a warning, and no more."""
+def write_to_cache(path: Path, content: bytes) -> bool:
+    """Whether it was written. A cache that cannot be is worth a warning, and no more."""
     try:
         write_atomically(path, content, durable=False)
-    except OSError as error:
-        message = f"results are not cached in {cache_folder()}: {error.strerror}; set TE_GYM_CACHE"
-        warnings.warn(message, stacklevel=1)
+    except OSError:
+        warn_uncached(cache_folder())
+        return False
+    return True
 
 
 def cached_arrays(

@@ -82,7 +82,7 @@ class WindowTrainer(Trainer[S]):
 
     def loss(self, step: int, random: np.random.Generator) -> tuple[Tensor, Tensor]:
         batch = self.training.take(random.integers(len(self.training), size=self.settings.batch))
-        torch.manual_seed(int(random.integers(2**63)))  # for dropout, on any device
+        self._seed_torch(int(random.integers(2**63)))  # for dropout
         loss = self.batch_loss(batch, step, random)
         return loss, -loss
 

@@ -15,7 +15,7 @@ from te_gym.errors import MissingExtraError
 
 from .settings import A2CSettings, PPOSettings, SACSettings, Settings, TD3Settings
 
-_DEFAULTS = yaml.safe_load(Path(__file__).with_name("defaults.yaml").read_text())
+_DEFAULTS = yaml.safe_load(Path(__file__).with_name("defaults.yaml").read_text("utf-8"))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Training by Stable-Baselines3, in stretches that each end in a validation and a checkpoint."""
 
 import copy
+import random
 from collections.abc import Mapping
 from typing import Any
 
@@ -44,7 +45,7 @@ class AlgorithmTrainer(Trainer[Settings]):
             rewards.append(float(seen["rewards"].mean()))
             return True
 
-        algorithm.set_random_seed(self._seed(done))
+        self._reseed(self._seed(done), algorithm)
         algorithm._last_obs = None  # so that it resets the sub-environments
         stretch = min(settings.validate_every, settings.steps - done)
         try:
@@ -118,11 +119,11 @@ class AlgorithmTrainer(Trainer[Settings]):
             lambda: build_critic(self.context, settings, judges_actions=settings.squashed),
             settings.std,
         )
+        self._reseed(self._seed(0))
         algorithm = getattr(sb3, settings.algorithm)(
             policies.POLICIES[settings.algorithm],
             envs,
             policy_kwargs=policies.policy_arguments(parts),
-            seed=self._seed(0),
             device=self.device,
             **own,
         )
@@ -139,6 +140,15 @@ class AlgorithmTrainer(Trainer[Settings]):
             options["oracle"] = settings.oracle
         name = f"TEGym/{context.environment}"
         return to_sb3(gym.make_vec(name, settings.num_envs, scenario=context.scenario, **options))
+
+    def _reseed(self, seed: int, algorithm: Any = None) -> None:
+        """As the library's `set_random_seed`, which would also seed every GPU of the machine."""
+        random.seed(seed)
+        np.random.seed(seed)  # noqa: NPY002 (the library draws from it)
+        self._seed_torch(seed)
+        if algorithm is not None:
+            algorithm.action_space.seed(seed)
+            algorithm.env.seed(seed)
 
     def _seed(self, step: int) -> int:
         return int(np.random.default_rng([self.context.seed, step]).integers(2**31))

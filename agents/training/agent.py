@@ -20,7 +20,7 @@ from te_gym.methods.context import Kind
 from te_gym.methods.runs import WEIGHTS
 from te_gym.results.result import Training
 
-from .devices import choose_device, one_thread, require_extra
+from .devices import choose_device, full_precision, one_thread, own_generators, require_extra
 from .settings import Settings
 from .trainer import Trainer
 
@@ -114,7 +114,8 @@ class Agent:
             "options": dict(context.options),
             "network": self._network(context, chosen),
         }
-        loop.train(trainer, folder, header)
+        with own_generators(trainer.device), full_precision():
+            loop.train(trainer, folder, header)
 
     def load(self, context: Context, folder: Path) -> Policy:
         """The policy of the run in `folder`."""
@@ -150,7 +151,8 @@ class Agent:
 
     @one_thread()
     def _policy(self, context: Context, path: Path) -> Policy:
-        return one_thread()(self._loaded(context, path).policy())  # which keeps its attributes
+        policy = self._loaded(context, path).policy()
+        return one_thread()(full_precision()(policy))  # which keep its attributes
 
     def _loaded(self, context: Context, path: Path) -> Trainer[Any]:
         from . import storage

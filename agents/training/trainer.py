@@ -12,6 +12,7 @@ from te_gym import Context
 from te_gym.errors import TEGymError
 from te_gym.methods import Policy
 
+from .devices import own_generators, seed_torch
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -26,8 +27,8 @@ _MAX_GRADIENT = 1.0
 class Trainer(ABC, Generic[S]):
     """A model, how it decides and how it learns. A subclass gives `build`, `policy` and `loss`.
 
-    A run resumes from its last validation. It ends as an unbroken run would if, just after a
-    validation, the trainer holds nothing that its model, its `state` and the step do not determine.
+    A run resumes from its last validation. On a CPU it ends as an unbroken run would if, just after
+    a validation, the trainer holds only what its model, its `state` and the step determine.
 
     Args:
         options: the environment's options that stored weights were trained under.
@@ -46,11 +47,9 @@ class Trainer(ABC, Generic[S]):
         device: "torch.device",
         options: Mapping[str, Any] | None = None,
     ) -> None:
-        import torch
-
         self.context, self.settings, self.device = context, settings, device
-        with torch.random.fork_rng(devices=[]):
-            torch.default_generator.manual_seed(context.seed)
+        with own_generators(device):
+            self._seed_torch(context.seed)
             self.model = self.build({**context.options, **(options or {})}).to(device)
 
     @abstractmethod
@@ -67,7 +66,7 @@ class Trainer(ABC, Generic[S]):
     def loss(self, step: int, random: np.random.Generator) -> tuple["Tensor", "Tensor"]:
         """The loss of gradient step 1, 2, ..., and the mean reward, for the curve.
 
-        Each step has a `random` of its own, and torch's generator on the CPU is seeded too.
+        Each step has a `random` of its own, and torch is seeded too, on the CPU and on `device`.
         """
         raise NotImplementedError(f"{type(self).__name__} needs a method loss(step, random)")
 
@@ -98,10 +97,8 @@ class Trainer(ABC, Generic[S]):
         import torch
 
         step, seed = done + 1, [self.context.seed, done + 1]
-        with torch.random.fork_rng(devices=[]):
-            torch.default_generator.manual_seed(
-                int(np.random.SeedSequence(seed).generate_state(1)[0])
-            )
+        with own_generators(self.device):
+            self._seed_torch(int(np.random.SeedSequence(seed).generate_state(1)[0]))
             loss, reward = self.loss(step, np.random.default_rng(seed))
         self._adam.param_groups[0]["lr"] = self.rate(step)
         weights = self._adam.param_groups[0]["params"]
@@ -127,6 +124,9 @@ class Trainer(ABC, Generic[S]):
         """Stops a run that has diverged, before its checkpoint is spoilt."""
         if not math.isfinite(value):
             raise TEGymError(f"training diverged by step {step}; try a lower learning_rate")
+
+    def _seed_torch(self, seed: int) -> None:
+        seed_torch(seed, self.device)
 
     @cached_property
     def _adam(self) -> "torch.optim.Optimizer":

@@ -1,5 +1,6 @@
 """The `te-gym` command. Each command imports what it needs as it runs, so that help is quick."""
 
+import io
 import sys
 import warnings
 from typing import Annotated
@@ -61,6 +62,8 @@ def _show_warning(message: Warning | str, *_where: object, **_more: object) -> N
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a pipe's encoding lacks most letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from te_gym.cli.options import Scheduler, Split, TaskName, Workers
+from te_gym.errors import DownloadError
 
 app = typer.Typer(no_args_is_help=True, help="Manage the cache: public data, optima and targets.")
 
@@ -16,9 +17,12 @@ def fetch(
     """Download, verify and cache data now, instead of at its first use."""
     from te_gym._storage import cache_folder
     from te_gym.scenarios.catalogue import fetch_dataset
+    from te_gym.scenarios.download import is_cached
 
     for name in names:
         if dataset := fetch_dataset(name):
+            if not all(map(is_cached, dataset.all_sources)):
+                raise DownloadError(f"cannot store data in {cache_folder()}; set TE_GYM_CACHE")
             typer.echo(f"{name}: verified, in {cache_folder() / 'data'} (credit: {dataset.credit})")
         else:
             typer.echo(f"{name}: ships with topohub, so there is nothing to fetch")

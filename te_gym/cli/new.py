@@ -57,5 +57,5 @@ def command(
     typer.echo(
         f"Wrote {out}: {scenario.network.num_nodes} nodes, {scenario.network.num_links} links and "
         f"{len(scenario)} {kind}matrices. To check it:\n"
-        f"  {shlex.join(['te-gym', 'inspect', str(out)])}"
+        f"  {shlex.join(['te-gym', 'inspect', out.as_posix()])}"
     )

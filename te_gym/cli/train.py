@@ -38,6 +38,6 @@ def command(
     folder = out or Path("runs", loaded.name, f"{agent}-{seed or 0}")
     watch = tracking.following if wandb else None
     train(loaded, agent, folder, seed=seed, device=device, settings=settings, watch=watch)
-    shown = f"./{folder}" if str(folder) in method_names() else str(folder)
+    shown = f"./{folder}" if str(folder) in method_names() else folder.as_posix()
     follow = shlex.join(["te-gym", "eval", task, "--agent", shown])
     typer.echo(f"The run is in {folder}. To score it:\n  {follow}")

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import sys
 import warnings
 from tokenize import TokenError
 from typing import Any
@@ -122,4 +123,6 @@ def read_npy(file: File) -> NDArray[Any]:
     ):
         raise file.error(f"its size does not fit the shape {shape}; is it cut short?")
     flat = np.frombuffer(file.content, kind, offset=stream.tell())
+    if kind.kind == "U" and flat.view(f"{kind.byteorder}u4").max(initial=0) > sys.maxunicode:
+        raise file.error("its text is damaged")
     return flat.reshape(shape, order="F" if by_columns else "C")

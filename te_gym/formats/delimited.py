@@ -62,7 +62,7 @@ def _are_tabs_spaces(lines: list[str]) -> bool:
     if all(re.fullmatch(r"[-+0-9.eE\s]*", line) for line in lines):
         grouped = len(tabs) == 1 and min(tabs) > 1 and any(" 000" in line for line in lines)
         return not grouped
-    if tabs == {0} or len({len(re.sub(r" [(\[].*?[)\]]", "", x).split()) for x in lines}) > 1:
+    if tabs == {0} or len({len(re.sub(r" [(\[].{0,40}?[)\]]", "", x).split()) for x in lines}) > 1:
         return False
     if any(re.search(r"[0-9]  +[0-9]|\t\t", line) for line in lines):
         return True

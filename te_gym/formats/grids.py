@@ -51,8 +51,8 @@ def read_matrices(table: Table, reading: Reading) -> Matrices:
         raise table.file.error("the table has no values")
     top, size = _first_row(rows, reading), reading.size
     line, cells = top
-    if wide_table.pairs_in(cells, reading):
-        return wide_table.read_matrices(table, top, reading)
+    if pairs := wide_table.pairs_in(cells, reading):
+        return wide_table.read_matrices(table, top, pairs, reading)
     rows = [row for row in rows if row.line > line]
     headed = _has_numbered_headings(table, top, rows, reading)
     if not headed and _are_labels(table, top, rows, reading):
@@ -204,7 +204,8 @@ def _labelled(table: Table, top: Row, below: list[Row], reading: Reading) -> Mat
     labels = [top.cells[i] for i in sorted(places + odd)]
     order = nodes.find(file, labels, [top.line] * len(labels))
     if (
-        len(labels) != size
+        len(places) != size
+        or odd
         or len(set(labels)) < size
         or (reading.order is None and len(set(order)) < size)
     ):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
+from pathlib import PurePath
 
 from te_gym import _limits as limits
 from te_gym._limits import require_within
@@ -91,7 +92,7 @@ def is_rocketfuel(file: File) -> bool:
         and not row[1][0].isdigit()
     ]
     return 2 * len(named) > len(rows) or (
-        "weights" in file.name.rsplit("/", 1)[-1] and file.name.endswith(".intra")
+        "weights" in PurePath(file.name).name and file.name.endswith(".intra")
     )
 
 

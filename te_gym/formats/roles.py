@@ -3,8 +3,10 @@
 import re
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 
+from te_gym import _limits as limits
 from te_gym.errors import InputError, unknown
 from te_gym.formats import headings as words
 from te_gym.formats.headings import CALENDAR, CLOCK, ENDS, Heading, heading
@@ -159,6 +161,8 @@ class Columns:
         width = len(self.headings)
         rows = (row for row in rows if row.line != self._units_line)
         while chunk := list(islice(rows, _CHUNK)):
+            count = (len(self.lines) + len(chunk)) * width
+            limits.require_within(count, limits.DEMANDS, "cells", self.table.file.name)
             for line, cells in chunk:
                 if len(cells) > width or (len(cells) < width and not self._headed):
                     raise self._misfit(line, len(cells))
@@ -173,7 +177,7 @@ class Columns:
     def amounts(self, i: int) -> tuple[list[str], Unit | None]:
         """A column's cells and the unit of its bare numbers. Units that differ join their cells."""
         cells, own = self.cells[i], own_unit(self.headings[i], self.top.line)
-        said = self.of("unit") or []
+        said = self._units
         if len(spelt := set(said)) == 1 and said[0]:
             own = [*own, Mention(heading(said[0]).unit or parsed(said[0]), said[0], self.lines[0])]
         elif len(spelt) > 1:
@@ -254,6 +258,10 @@ class Columns:
             if role or one.text or any(self.cells[i]):
                 name = self.name(i) + f" ({i + 1})" * (self.name(i) in self.table.roles)
                 self.table.roles[name] = role or LEFT_OUT
+
+    @cached_property
+    def _units(self) -> list[str]:
+        return self.of("unit") or []
 
     def _varies(self, i: int, within: Sequence[int]) -> bool:
         """Whether two rows that agree in the columns `within` differ in column `i`."""

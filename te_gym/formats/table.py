@@ -148,12 +148,17 @@ class Table:
 
     def require_totals(self, lines: Sequence[int], columns: Mapping[int, Sequence[str]]) -> None:
         """Each total must be the sum of its column, or of the rows since the total before."""
-        start = 0
+        start, grand = 0, set[tuple[int, str]]()
         for line, cells in self.totals:
             stop = bisect(lines, line)
             for i, column in columns.items():
-                if i < len(cells) and not self.adds_up(cells[i], column[start:stop]):
+                if (
+                    i < len(cells)
+                    and (i, cells[i]) not in grand
+                    and not self.adds_up(cells[i], column[start:stop])
+                ):
                     self.require_sum(cells[i], column, line)
+                    grand.add((i, cells[i]))
             start = stop
 
     def require_sum(self, total: str, cells: Sequence[str], line: int) -> None:
@@ -210,6 +215,10 @@ class Table:
     def _inner(self) -> set[str]:
         return {cell for _, cells in self.rows() for cell in cells[1:] if cell.startswith("#")}
 
+    @cached_property
+    def _first_shapes(self) -> list[tuple[int, str]]:
+        return [(line, _shape(cells[0])) for line, cells in self.head if cells[0][:1] != "#"]
+
     def _is_numbered(self, row: Row, top: Row) -> bool:
         """Whether a row that starts with # has a name like #101, and is not commented out."""
         if (
@@ -220,8 +229,9 @@ class Table:
         ):
             return False
         name, one = row.cells[0], heading(top.cells[0])
-        others = (x.cells[0] for x in self.head if x.line > top.line and x.cells[0][:1] != "#")
-        alike = _shape(name.lstrip("# ")) in map(_shape, others)
+        alike = _shape(name.lstrip("# ")) in (
+            x for line, x in self._first_shapes if line > top.line
+        )
         label = time_rank(one) == 2 and all(end_rank(one, end) is None for end in ENDS)
         label = label and not any(cell[:1].isdigit() for cell in top.cells)  # it is a heading
         named = re.fullmatch(r"#\w.*" if label and top.cells[0] else r"# ?[0-9]+", name)

@@ -24,15 +24,22 @@ def pairs_in(cells: list[str], reading: Reading) -> dict[int, tuple[int, int]]:
     return found
 
 
-def read_matrices(table: Table, top: Row, reading: Reading) -> Matrices:
+def read_matrices(
+    table: Table, top: Row, pairs: dict[int, tuple[int, int]], reading: Reading
+) -> Matrices:
     file, columns, size = table.file, Columns(table, top), reading.nodes.count
-    pairs = {i: pair for i, pair in pairs_in(top.cells, reading).items() if not columns.roles[i]}
+    pairs = {i: pair for i, pair in pairs.items() if not columns.roles[i]}
     if len(set(pairs.values())) < len(pairs) or not pairs:
         raise file.error("two columns name the same pair, or none names one", top.line)
     for i, (src, dst) in pairs.items():
         if any(sign in top.cells[i] for sign in ("<->", "<=>", "<>", "\u2194", "\u21c4", "\u21d4")):
             raise columns.doubt(i, "is of both directions, and a demand has one")
-        if columns.headings[i].text == top.cells[i] and reading.nodes.pair(top.cells[i]):
+        one = columns.headings[i]
+        if (
+            (one.unit or one.doubtful)
+            and one.text == top.cells[i]
+            and reading.nodes.pair(top.cells[i])
+        ):
             columns.headings[i] = heading("")._replace(text=top.cells[i])  # a node GB is no unit
         columns.roles[i] = f"{reading.nodes.names[src]} to {reading.nodes.names[dst]}"
     columns.load(table.below(top, is_row_of_numbers))

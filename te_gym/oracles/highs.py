@@ -161,11 +161,17 @@ def _load(highs: highspy.Highs, program: Program) -> None:
 
 
 def _finish(highs: highspy.Highs) -> None:
+    """A thread's first run starts HiGHS's scheduler, and a run with another thread count fails.
+
+    So a scheduler that the user's own models started is used as it is, and ours is not left behind.
+    """
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
-        # The process already runs HiGHS with another thread count, which cannot change.
         _set(highs, "threads", 0)
         highs.run()
+        _set(highs, "threads", _OPTIONS["threads"])
+    else:
+        highspy.Highs.resetGlobalScheduler(False)
     status = highs.getModelStatus()
     if status != highspy.HighsModelStatus.kOptimal:
         raise SolverError(f"HiGHS found no optimum: {highs.modelStatusToString(status)}")

@@ -89,12 +89,18 @@ def test_processes_share_one_cache(cold_cache):
     assert len(entries(cold_cache)) == 100
 
 
-def test_solves_in_a_process_that_runs_highs_with_another_thread_count():
-    program = """
-import highspy, te_gym
-theirs = highspy.Highs()
-theirs.silent(); theirs.setOptionValue("threads", 2); theirs.minimize(theirs.addVariable())
-scenario = te_gym.Scenario(te_gym.Network([0], [1], 3), [[[0, 5], [0, 0]]])
-print(te_gym.oracles.optimum(scenario, scenario.demand(0), "mlu").value)
+@pytest.mark.parametrize("turns", ["theirs(); ours(); theirs()", "ours(); theirs(); ours()"])
+def test_solves_in_a_process_that_runs_highs_with_another_thread_count(turns):
+    program = f"""
+import highspy, numpy, scipy.sparse
+from te_gym.oracles.highs import Program, solve
+def theirs():
+    model = highspy.Highs()
+    model.silent(); model.setOptionValue("threads", 2); model.addVariable(2, obj=1)
+    assert model.run() == highspy.HighsStatus.kOk and model.getObjectiveValue() == 2
+def ours():
+    cost, upper, low, high = numpy.array([[1.0], [9], [5], [9]])
+    assert solve(Program(scipy.sparse.csc_array([[2.0]]), cost, upper, low, high))[0] == 2.5
+{turns}
 """
-    assert float(subprocess.check_output([sys.executable, "-c", program])) == pytest.approx(5 / 3)
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -2,6 +2,7 @@ import hashlib
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from email.utils import formatdate
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -10,6 +11,7 @@ import pytest
 
 from te_gym import load_scenario
 from te_gym.errors import DownloadError
+from te_gym.scenarios import download
 from te_gym.scenarios.download import Source, fetch, is_cached
 
 from cases import MIRROR, needs_folder
@@ -23,10 +25,13 @@ SOURCE = Source(tuple(FILES), hashlib.sha256(b"first\nsecond\n").hexdigest())
 @contextmanager
 def serving(folder, monkeypatch):
     """A loopback mirror of `folder`. It logs requests, and first plays out any `faults`."""
-    server_state = SimpleNamespace(folder=folder, requests=[], faults=[])
+    server_state = SimpleNamespace(folder=folder, requests=[], faults=[], peers=set())
 
     class Handler(SimpleHTTPRequestHandler):
+        protocol_version, disable_nagle_algorithm = "HTTP/1.1", True
+
         def do_GET(self):
+            server_state.peers.add(self.client_address)
             server_state.requests.append(self.path)
             fault = server_state.faults.pop() if server_state.faults else None
             if fault == "busy":
@@ -36,6 +41,12 @@ def serving(folder, monkeypatch):
                 self.send_header("Content-Length", "100")
                 self.end_headers()
                 self.wfile.write(b"fir")
+                self.close_connection = True
+            elif fault is not None:
+                self.send_response(429)
+                for header in {"Content-Length": "0", **fault}.items():
+                    self.send_header(*header)
+                self.end_headers()
             else:
                 super().do_GET()
 
@@ -114,10 +125,50 @@ def test_a_dead_host_is_one_short_line(closed_port, monkeypatch):
         fetch(SOURCE)
 
 
-def test_an_unusable_cache_is_named(host, cold_cache):
-    cold_cache.write_text("a file in the way")
-    with pytest.raises(DownloadError, match=r"cannot store data in .*set TE_GYM_CACHE"):
+def test_many_files_share_a_few_connections(host):
+    paths = tuple(f"owner/{i}" for i in range(100))
+    for path in paths:
+        (host.folder / path).write_text("x")
+    fetch(Source(paths, hashlib.sha256(b"x" * 100).hexdigest()))
+    assert (len(host.requests), len(host.peers) <= 8) == (100, True)
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The seconds that one download thread waits, on a clock that only its waits move."""
+    waited = []
+    clock = SimpleNamespace(monotonic=lambda: sum(waited), time=lambda: 1e9, sleep=waited.append)
+    event = SimpleNamespace(wait=waited.append, set=lambda: None)
+    monkeypatch.setattr(download, "time", clock)
+    monkeypatch.setattr(download, "_CONNECTIONS", 1)
+    monkeypatch.setattr(
+        download, "threading", SimpleNamespace(**vars(threading) | {"Event": lambda: event})
+    )
+    return waited
+
+
+def test_it_waits_as_long_as_the_host_asks_and_says_so(host, waits, caplog):
+    host.faults += [{}, {"Retry-After": formatdate(1e9 + 300, usegmt=True)}, {"Retry-After": "90"}]
+    assert fetch(SOURCE) == list(FILES.values())
+    assert waits == [90, 300, 4]
+    assert "127.0.0.1 limits requests, so TE Gym waits 90 s" in caplog.text
+
+
+@pytest.mark.parametrize("faults", [[{"Retry-After": "86400"}], [{}] * 11])
+def test_a_limit_that_lasts_is_named_and_what_arrived_is_kept(faults, host, waits):
+    host.faults += [*faults, None]
+    with pytest.raises(DownloadError, match=r"b\.txt: HTTP 429; .*try again later"):
         fetch(SOURCE)
+    host.requests.clear()
+    assert fetch(SOURCE) == list(FILES.values())
+    assert host.requests == [f"/{SOURCE.paths[1]}"]
+
+
+def test_with_no_cache_it_downloads_once_for_the_process(host, cold_cache):
+    cold_cache.write_text("a file in the way")
+    with pytest.warns(UserWarning, match="set TE_GYM_CACHE"):
+        assert fetch(SOURCE) == fetch(SOURCE) == list(FILES.values())
+    assert (len(host.requests), is_cached(SOURCE)) == (2, False)
 
 
 def test_many_can_fetch_at_once(host):

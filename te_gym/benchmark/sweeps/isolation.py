@@ -29,7 +29,7 @@ _CHILD = [sys.executable, "-P", "-X", "faulthandler", "-m", __name__]
 
 def run_isolated(job: Job) -> Outcome:
     limits = dict.fromkeys((*_THREADS, "LOKY_MAX_CPU_COUNT"), str(job.threads))
-    with tempfile.TemporaryDirectory(prefix="te-gym-") as folder:
+    with tempfile.TemporaryDirectory(prefix="te-gym-", ignore_cleanup_errors=True) as folder:
         scratch, began = Path(folder), time.perf_counter()
         (scratch / "job").write_bytes(pickle.dumps(job))
         with (
@@ -39,7 +39,7 @@ def run_isolated(job: Job) -> Outcome:
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
-                env=os.environ | limits,
+                env=os.environ | limits | {"PYTHONIOENCODING": "utf-8"},
                 start_new_session=True,
             ) as child,
         ):
