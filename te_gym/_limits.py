@@ -37,5 +37,5 @@ def memory_for(source: object) -> Iterator[None]:
         name = source[0] if isinstance(source, list | tuple) and len(source) == 1 else source
         raise InputError(
             f"{name if isinstance(name, str | os.PathLike) else 'the data'}: there is not enough "
-            "memory to read it; allow more, read a part, or save it as .npy"
+            "memory to read it; allow the process more, or read a part"
         ) from None
