@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array, vstack
 
-from te_gym import Context, oracles
+from te_gym import Context, Scenario, oracles
 from te_gym.methods import Policy, with_options, works_in
 
 
@@ -59,6 +60,32 @@ def smore(context: Context) -> Policy:
         return with_options(_all, max_flows=None, tie_break="solver")
     solve = partial(oracles.optimum, context.scenario, objective="mlu", cache=False)
     return _for_last_interval(context, lambda demand, **more: solve(demand, **more).splits)
+
+
+@works_in("RangeRouting-v0")
+def smore_least_load(context: Context) -> Policy:
+    """`smore` with `mcf`'s tie-break: of the optima, one with the least total load."""
+    return _for_last_interval(context, partial(least_load_splits, context.scenario))
+
+
+def least_load_splits(scenario: Scenario, demand: np.ndarray, capacity: np.ndarray) -> np.ndarray:
+    """(D, K) of the splits with the least MLU, those that load the links least in all."""
+    paths, capacity = scenario.paths, capacity.astype(float)
+    best = oracles.optimum(scenario, demand, "mlu", capacity=capacity, cache=False)
+    pair, slot = np.nonzero((paths.bottleneck(capacity) > 0) & (demand[:, None] > 0))
+    if not len(pair):
+        return best.splits
+    load = diags_array(demand[pair]) @ paths.incidence()[pair * paths.mask.shape[1] + slot]
+    used = diags_array(1 / (best.value * np.where(capacity > 0, capacity, 1))) @ load.T
+    owner = np.unique(pair, return_inverse=True)[1]
+    sent = csr_array((np.ones(len(pair)), (owner, np.arange(len(pair)))))
+    limits = np.r_[np.full(len(capacity), 1 + 1e-7), -np.ones(sent.shape[0])]
+    cost, splits = load.sum(axis=1), best.splits.copy()
+    found = oracles.linear_program(
+        cost / cost.mean(), vstack([used, -sent]), limits, np.ones_like(cost)
+    )
+    splits[pair, slot] = found.clip(min=0)
+    return splits
 
 
 @works_in("CriticalFlow-v0", kind="solver")

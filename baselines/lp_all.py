@@ -3,19 +3,25 @@ import numpy as np
 from te_gym import Context, oracles
 from te_gym.methods import Policy, works_in
 
+from .splitting import by_hash
 
-@works_in("Allocation-v0", kind="solver")
+
+@works_in("Allocation-v0", "Endpoint-v0", kind="solver")
 def lp_all(context: Context) -> Policy:
     """The linear program over all demands, solved at each step."""
+    return by_hash(_optimal_splits, context)
+
+
+def _optimal_splits(context: Context) -> Policy:
+    given = context.options
+    objective = {key: given[key] for key in ("objective", "penalty") if key in given}
 
     def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
-        return oracles.optimum(
-            context.scenario,
-            observation["demand"],
-            context.options["objective"],
-            capacity=observation["capacity"],
-            penalty=context.options["penalty"],
-            cache=False,  # so that its decision time is that of a solve
-        ).splits
+        demand, capacity = observation["demand"], observation["capacity"]
+        # Uncached, so that its decision time is that of a solve.
+        found = oracles.optimum(
+            context.scenario, demand, capacity=capacity, cache=False, **objective
+        )
+        return found.splits
 
     return policy

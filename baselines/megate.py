@@ -27,10 +27,18 @@ def megate_ascent(context: Context) -> Policy:
     )
 
 
+megate_ascent.tolerance = _GAP  # type: ignore[attr-defined]
+
+
 def max_site_flow(scenario: Scenario) -> oracles.PathSolver:
     """Equation 2: the most flow, with a slight preference for short tunnels."""
+    return oracles.PathSolver(scenario, worth=tunnel_worth(scenario))
+
+
+def tunnel_worth(scenario: Scenario) -> np.ndarray:
+    """(D, K) of a unit of flow, after the path term of equations 1 and 2."""
     length = scenario.paths.total(scenario.network.weight)
-    return oracles.PathSolver(scenario, worth=1 - _EPSILON * length / length.max())
+    return np.asarray(1 - _EPSILON * length / length.max())
 
 
 def _in_two_stages(

@@ -8,6 +8,8 @@ from te_gym.errors import InputError
 from te_gym.methods import Policy, works_in
 from te_gym.traffic import Flows
 
+from .megate import tunnel_worth
+
 _MOST_FLOWS = 5000
 _GAP = 1e-4
 _SECONDS = 300.0
@@ -15,7 +17,17 @@ _SECONDS = 300.0
 
 @works_in("Endpoint-v0", kind="solver")
 def milp(context: Context) -> Policy:
-    """MegaTE's equation 1, weighted by class, on HiGHS to a proven 0.01%. Up to 5,000 flows."""
+    """The most flow, weighted by class, on HiGHS to a proven 0.01%. Up to 5,000 flows."""
+    return _whole_flows(context, np.ones(context.scenario.paths.mask.shape))
+
+
+@works_in("Endpoint-v0", kind="solver")
+def milp_paper(context: Context) -> Policy:
+    """`milp` with the path term of MegaTE's equation 1, which prefers short tunnels."""
+    return _whole_flows(context, tunnel_worth(context.scenario))
+
+
+def _whole_flows(context: Context, by_tunnel: np.ndarray) -> Policy:
     scenario, pair = context.scenario, simulation.flow_pairs(context.scenario)
     if len(pair) > _MOST_FLOWS:
         raise InputError(f"milp takes up to {_MOST_FLOWS:,} flows, not {len(pair):,}")
@@ -27,7 +39,8 @@ def milp(context: Context) -> Policy:
         volume, capacity = simulation.exact_volumes(observation, scenario.unit)
         room = paths.bottleneck(capacity)[pair]
         flow, slot = np.nonzero((room * (1 + 1e-9) >= volume[:, None]) & (volume[:, None] > 0))
-        tunnels, worth = np.zeros(len(volume), np.int64), (weights * volume)[flow]
+        tunnels = np.zeros(len(volume), np.int64)
+        worth = (weights * volume)[flow] * by_tunnel[pair[flow], slot]
         if not len(flow):
             return tunnels
         load = diags_array(volume[flow]) @ uses[pair[flow] * room.shape[1] + slot]

@@ -15,13 +15,26 @@ SPLITTING = 0.75  # halvings for each demand: the authors' setting for skewed tr
 @works_in("Allocation-v0", kind="solver")
 def pop(context: Context) -> Policy:
     """Many linear programs, each on a random share of the demands and of the capacity."""
+    many = len(context.scenario.pairs) >= _MANY_PAIRS
+    return _in_parts(context, _MORE_PARTS if many else PARTS, SPLITTING)
+
+
+@works_in("Allocation-v0", kind="solver")
+def pop_paper(context: Context) -> Policy:
+    """`pop` as Teal's paper sets it: 1 part on a small network, 4 on UsCarrier, 128 on larger."""
+    pairs = len(context.scenario.pairs)
+    return _in_parts(
+        context, 1 if pairs < 10_000 else 4 if pairs < _MANY_PAIRS else _MORE_PARTS, 0.25
+    )
+
+
+def _in_parts(context: Context, parts: int, splitting: float) -> Policy:
     scenario, random = context.scenario, np.random.default_rng(context.seed)
     solver = oracles.PathSolver(scenario, context.options["objective"], context.options["penalty"])
-    parts = PARTS if len(scenario.pairs) < _MANY_PAIRS else _MORE_PARTS
 
     def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
         demand, capacity = (observation[key].astype(float) for key in ("demand", "capacity"))
-        owner, share = halved(demand, SPLITTING)
+        owner, share = halved(demand, splitting)
         part = dealt(owner, parts, random)
 
         def solve(own: int) -> tuple[np.ndarray, np.ndarray]:

@@ -12,7 +12,7 @@ from .megate import max_site_flow
 @works_in("Allocation-v0", "RangeRouting-v0", "Endpoint-v0")
 def even_split(context: Context) -> Policy:
     """An equal share of each demand on each of its paths."""
-    return _by_hash(_even_splits, context)
+    return by_hash(_even_splits, context)
 
 
 def _even_splits(context: Context) -> Policy:
@@ -24,7 +24,7 @@ def _even_splits(context: Context) -> Policy:
 @works_in("Allocation-v0", "RangeRouting-v0", "Endpoint-v0")
 def shortest_path(context: Context) -> Policy:
     """All of each demand on its shortest path that is up."""
-    return _by_hash(_shortest_splits, context)
+    return by_hash(_shortest_splits, context)
 
 
 def _shortest_splits(context: Context) -> Policy:
@@ -43,7 +43,7 @@ def _shortest_splits(context: Context) -> Policy:
 @works_in("Endpoint-v0")
 def site_hash(context: Context) -> Policy:
     """The linear program between sites for all classes together, and flows hashed onto tunnels."""
-    return _by_hash(_site_splits, context)
+    return by_hash(_site_splits, context)
 
 
 def _site_splits(context: Context) -> Policy:
@@ -57,7 +57,7 @@ def _site_splits(context: Context) -> Policy:
     return policy
 
 
-def _by_hash(method: Method, context: Context) -> Policy:
+def by_hash(method: Method, context: Context) -> Policy:
     """`method`'s splits, as tunnels where flows are indivisible. A hash ignores size and class."""
     split = method(context)
     if not find_environment(context.environment).indivisible:
