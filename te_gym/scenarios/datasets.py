@@ -19,15 +19,11 @@ from te_gym.scenarios.download import Source
 
 @dataclass(frozen=True)
 class Trace:
-    """Two weeks of measured traffic: six days for training, one for validation, seven for test."""
+    """Measured traffic."""
 
     sources: tuple[Source, ...]
     read: Callable[[list[bytes], Network], Floats]
-    steps_per_day: int
-
-    @property
-    def split_at(self) -> tuple[int, int]:
-        return 6 * self.steps_per_day, 7 * self.steps_per_day
+    split_at: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -88,21 +84,37 @@ def _geant(links: bytes, capacities: bytes) -> Network:
     return network._replace(capacity=network.capacity / 1000, _bit_rate=1000.0, _aliases=None)
 
 
+def _two_weeks(steps_per_day: int) -> tuple[int, int]:
+    """Six days for training, one for validation, and seven for test."""
+    return 6 * steps_per_day, 7 * steps_per_day
+
+
+def _pod(size: str, links: Source, traffic: tuple[Source, ...]) -> Dataset:
+    """FIGRET's test split. The last tenth of its training split is for validation."""
+    summary, credit = (
+        f"{size}; 9,523 measured, bursty matrices",
+        "Roy et al. (Meta); FIGRET's authors",
+    )
+    return Dataset(summary, credit, (links,), _plain, Trace(traffic, _matrices, (6750, 7500)))
+
+
 DATASETS = {
     "abilene": Dataset(
         "12 nodes, 30 links; two measured weeks, every 5 minutes",
         "Yin Zhang",
         (sources.ABILENE_LINKS,),
         _abilene,
-        Trace((sources.ABILENE_WEEK_1, sources.ABILENE_WEEK_2), _abilene_traffic, 288),
+        Trace((sources.ABILENE_WEEK_1, sources.ABILENE_WEEK_2), _abilene_traffic, _two_weeks(288)),
     ),
     "geant": Dataset(
         "23 nodes, 74 links; two measured weeks, every 15 minutes",
         "Uhlig, Quoitin, Lepropre and Balon (TOTEM); IGen",
         (sources.GEANT_LINKS, sources.GEANT_CAPACITIES),
         _geant,
-        Trace((sources.GEANT_TRAFFIC,), _matrices, 96),
+        Trace((sources.GEANT_TRAFFIC,), _matrices, _two_weeks(96)),
     ),
+    "pod-a": _pod("4 nodes, 12 links", sources.POD_A, sources.POD_A_TRAFFIC),
+    "pod-b": _pod("8 nodes, 56 links", sources.POD_B, sources.POD_B_TRAFFIC),
     "b4": Dataset("12 nodes, 38 links", "Teal's authors", (sources.B4,), _plain),
     "cernet": Dataset(
         "14 nodes, 32 links; unit capacities",

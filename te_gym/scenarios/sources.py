@@ -10,6 +10,7 @@ _NCFLOW = "netcontract/ncflow/9879bb1c36637acea2692c81c628f6c81a375d7c"
 _TSINGHUA = "THU-INSC-NAD/Traffic-Matrix-Prediction/3f30e5825692d6683ed38b6089809b66e95110b1"
 _TOTEM_DOMAIN = "GuetYe/DRL-M4MR/77a3924832c0c4075aa3428883a27ea4b1d5eab5"
 _IGEN = "KFCDeveloper/ML4SysReproduceProjects/005b2fc871432166241b728ba898fee6af92e8da"
+_PODS = "FIGRET/figret/5e117d840cb9bd2875f6ed9779767e8785b1a869/Data/Facebook_pod_"
 _TOTEM_TRAFFIC = (
     "oraika0/RL-based-traffic-engineering-Sim2Real/9c4c560f03f07256f5e0a38e74200e4f01cd56b6"
     "/dataset/geant_traffic/traffic_generator/traffic-matrices"
@@ -18,6 +19,13 @@ _TOTEM_TRAFFIC = (
 
 def _file(path: str, sha256: str) -> Source:
     return Source((path,), sha256)
+
+
+def _pod_traffic(pod: str, *sha256: str) -> tuple[Source, ...]:
+    names = "train/1", "train/2", "train/3", "train/4", "test/5"
+    return tuple(
+        _file(f"{_PODS}{pod}/{name}.hist", one) for name, one in zip(names, sha256, strict=True)
+    )
 
 
 ABILENE_LINKS = _file(
@@ -77,4 +85,28 @@ GEANT_TRAFFIC = Source(
         for time in (datetime(2005, 1, 1, 0, 30) + timedelta(minutes=15 * i) for i in range(1344))
     ),
     "d37a7fa5c9fcd247cff2fec0d683a20e15f4bfb7b22d69f543a3e4164bbfcf4c",
+)
+POD_A = _file(
+    f"{_PODS}a/Facebook_pod_a.json",
+    "bc4472b8e3e5aab4f85a4f3239f7f9f8c7d310286cb1ebe4d3abcd39fe5a2510",
+)
+POD_A_TRAFFIC = _pod_traffic(
+    "a",
+    "a18304ad4ec45cd8fd024aeafa24fb7e2c88baba22b2796e4a6ccaa20fc7aed9",
+    "f9b6c9ce7904a62d04db7d4fd792de2f46a7a9f6bda2c017e7e2aaadc51a36d8",
+    "ba70628efc0395a801028cfff4df3254214712eddbaea7c39863d8f38c967b7b",
+    "335a7b6fb83b388c6b3db7db1bb58ccf16d1ca3e1bad2b6ba28f4aa7176a4e37",
+    "7e29ac02dc0f35359e96fee934cff8ea88536a073aab87652b6ffd426d42b4e1",
+)
+POD_B = _file(
+    f"{_PODS}b/Facebook_pod_b.json",
+    "98aea7587d00e27d1e6c6308e8067fa8e14b98819b34f03dfed40533ed2abc87",
+)
+POD_B_TRAFFIC = _pod_traffic(
+    "b",
+    "ac590c46f161b785dd2d96657aecb1e3b8b8a895c524c9dd3886a4632c1f3c4d",
+    "7f7a307d87e7f7cd367b5b2ae59ce43a3381891de1b43dbadc23182082f6aedd",
+    "d6ab894d95f1939df19487cc5f3d20c60b4ed6074a92b1986460056860ec6d5b",
+    "cb882ccc61c80d1e8ae8a48a7d726254e25ec81262853c4b33b46410d2a99dc4",
+    "355065f398a2d11bd2390c2d616bd68cb95a7f01bcd5a5a0b6045858113cab95",
 )
