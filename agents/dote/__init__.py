@@ -10,7 +10,7 @@ from ..range_routing import WindowSettings
 
 
 class Settings(WindowSettings):
-    steps: int = Field(4000, ge=1, description="gradient steps")
+    steps: int = Field(4000, ge=0, description="gradient steps")
     width: int = Field(128, ge=1, le=4096, description="units in each of four hidden layers")
     sensitivity: float = Field(0.0, ge=0, description="FIGRET's alpha, which spreads bursty pairs")
 

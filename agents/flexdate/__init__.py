@@ -11,7 +11,7 @@ from te_gym.agents import Settings as CommonSettings
 
 
 class Settings(CommonSettings):
-    steps: int = Field(2000, ge=1, description="gradient steps")
+    steps: int = Field(2000, ge=0, description="gradient steps")
     head: Literal["shared", "dense"] = Field("shared", description="the form of CF-net")
     width: int = Field(32, ge=1, le=1024, description="of a node's embedding")
     heads: int = Field(4, ge=1, description="of attention")

@@ -11,7 +11,7 @@ from ..range_routing import WindowSettings
 
 
 class Settings(WindowSettings):
-    steps: int = Field(4000, ge=1, description="gradient steps")
+    steps: int = Field(4000, ge=0, description="gradient steps")
     width: int = Field(64, ge=1, le=1024, description="of a node's embedding")
     heads: int = Field(8, ge=1, description="of attention")
     layers: int | None = Field(2, ge=1, le=64, description="of attention; none for the diameter")

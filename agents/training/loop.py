@@ -19,7 +19,7 @@ def train(trainer: Trainer[Any], folder: Path, header: dict[str, Any]) -> None:
     trainer.prepare()
     run = Checkpoints(trainer, folder, header)
     done, spent = (run.curve[-1].step, run.curve[-1].seconds) if run.curve else (0, 0)
-    if not run.curve and trainer.validates_start:
+    if not run.curve and (trainer.validates_start or not settings.steps):
         run.record(_validated(trainer, 0, [], began))
     with progress_bar() as bar:
         job = bar.add_task(f"Training {name}", total=settings.steps, completed=done)

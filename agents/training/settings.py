@@ -8,7 +8,7 @@ from te_gym._documents import Strict
 class Settings(Strict):
     """A pydantic model, to which an agent adds fields. `te-gym train --set NAME=VALUE` sets one."""
 
-    steps: int = Field(1000, ge=1, description="gradient steps")
+    steps: int = Field(1000, ge=0, description="gradient steps")
     validate_every: int = Field(200, ge=1, description="steps between validations and checkpoints")
     start: str | None = Field(
         None, description="weights to fine-tune: a run's folder, or a task that ships some"

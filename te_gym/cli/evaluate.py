@@ -25,6 +25,9 @@ def command(
     ] = None,
     actions: Actions = False,
     wandb: Wandb = False,
+    online: Annotated[
+        float | None, typer.Option(help="Seconds between matrices; a slow decision then costs.")
+    ] = None,
 ) -> None:
     """Score a method on every matrix of the test split."""
     from te_gym.methods.trial import Trial
@@ -36,7 +39,7 @@ def command(
         tracking.require_wandb()
     steps = checked_steps(steps)
     with redirect_stdout(sys.stderr):  # whatever the method prints must not spoil the JSON
-        trial = Trial(load_task(task), agent, split, seed, device, assignments(changes))
+        trial = Trial(load_task(task), agent, split, seed, device, assignments(changes), online)
         result = measure(trial, steps, actions=bool(out) and (actions or not trial.built_in))
     if result.trained_on and result.fingerprint not in result.trained_on:
         note = f"note: this run trained on {result.trained_on}, whose data may overlap this split"

@@ -23,7 +23,7 @@ def require_fit(name: str, method: object, environment: str) -> None:
 
 def kind_of(method: object, settings: Mapping[str, Any]) -> Kind:
     """What it declares, or else what it looks like. `settings` are those of its training."""
-    if settings.get("steps") == 0:
+    if settings.get("steps") == 0 and not settings.get("start"):
         return "control"
     usual: Kind = "learned" if isinstance(method, Learner) else "rule"
     return next((kind for kind in KINDS if kind == getattr(method, "kind", None)), usual)

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from te_gym._arrays import number
 from te_gym._documents import validated
 from te_gym.envs import find_environment
 from te_gym.envs.forms.table import Observation
@@ -30,10 +31,14 @@ class Trial:
         seed: int | None,
         device: str,
         options: Mapping[str, Any],
+        online: float | None = None,
     ) -> None:
         name, method, run = find_method(agent)
         self.task, self.split, self.name, self.method, self.run = task, split, name, method, run
         self.record = find_environment(task.environment)
+        self.online = None if online is None else number(online, "online", positive=True)
+        if self.online and self.record.online is None:
+            raise InputError(f"{task.environment} cannot be scored online")
         self.named = not callable(agent)
         self.built_in = self.named and registry.is_built_in(name)
         self.folder = Path(str(agent)) if run else None
@@ -59,6 +64,10 @@ class Trial:
         arguments = {"scenario": task.scenario, "split": split, "episode_length": None}
         self.env = self.record.single(**task.options | self.changed, **arguments)
         self.steps = len(self.env.steps)
+        self.seconds: list[float] = []  # that each decision has taken
+        if self.online and self.record.online:
+            seconds = self.seconds  # the wrapper copies its arguments, but not a function
+            self.env = self.record.online(self.env, lambda: seconds[-1], self.online)
         self._future = self.record.future if getattr(method, "clairvoyant", False) else None
         self.foresees = self._future is not None
 

@@ -27,12 +27,14 @@ def eval_command(
     split: str = "test",
     options: Mapping[str, Any] | None = None,
     steps: int | None = None,
+    online: float | None = None,
 ) -> str:
     words = ["te-gym", "eval", task, "--agent", agent, *_sets(options or {})]
     for flag, value, usual in (
         ("--seed", seed, 0),
         ("--split", split, "test"),
         ("--steps", steps, None),
+        ("--online", online, None),
     ):
         words += [flag, str(value)] * (value != usual)
     return shlex.join(words)
@@ -53,10 +55,11 @@ def command_of(trial: Trial, steps: int | None) -> str | None:
     task, run, seed = trial.task.name, trial.run, trial.context.seed
     if not trial.named:
         return None
+    scoring = partial(
+        eval_command, task, split=trial.split, options=trial.asked, steps=steps, online=trial.online
+    )
     if run is None:
-        return eval_command(
-            task, trial.name, seed=seed, split=trial.split, options=trial.asked, steps=steps
-        )
+        return scoring(trial.name, seed=seed)
     own = run.settings
     with suppress(TEGymError):  # this task may be unfit to train on; then all are spelt out
         if run.fingerprint == trial.task.fingerprint:
@@ -64,8 +67,7 @@ def command_of(trial: Trial, steps: int | None) -> str | None:
                 run.settings, partial(installed_learner(run.agent).complete, trial.context)
             )
     folder = f"runs/{stem(run.task, run.agent, run.seed)}"
-    scoring = eval_command(task, folder, split=trial.split, options=trial.asked, steps=steps)
-    return f"{train_command(run.task, run.agent, run.seed, own, folder)} && {scoring}"
+    return f"{train_command(run.task, run.agent, run.seed, own, folder)} && {scoring(folder)}"
 
 
 def _changed(

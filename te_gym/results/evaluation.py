@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +20,11 @@ from te_gym.methods.trial import Trial
 from te_gym.results.actions import Recorder
 from te_gym.results.commands import command_of
 from te_gym.results.origin import origin
-from te_gym.results.result import ACTIONS, PERCENTILES, Result, Training, with_files
+from te_gym.results.result import ACTIONS, PERCENTILES, Result, Timing, Training, with_files
 from te_gym.simulation import LinkFlows
 from te_gym.tasks.task import Task, load_task
 
-_ORDER = ("clairvoyant", "off-path", "over-budget", "other-rules", "partial")  # of marks
+_ORDER = ("clairvoyant", "off-path", "online", "over-budget", "other-rules", "partial")  # of marks
 
 
 def evaluate(
@@ -37,6 +37,7 @@ def evaluate(
     options: Mapping[str, Any] | None = None,
     steps: int | None = None,
     out: str | Path | None = None,
+    online: float | None = None,
 ) -> Result:
     """Score `agent` in one pass over every matrix of `split`.
 
@@ -48,9 +49,11 @@ def evaluate(
             records them, and is marked if they break the task's rules.
         steps: stop after so many, for a slow method. A result that stops early is marked.
         out: a file to save the result to, as `Result.save` does.
+        online: the seconds between two matrices. Each action then takes effect only once it has
+            been computed, as in `envs.Online`, and the result is marked.
     """
     steps = checked_steps(steps)
-    trial = Trial(load_task(task), agent, split, seed, device, options or {})
+    trial = Trial(load_task(task), agent, split, seed, device, options or {}, online)
     result = measure(trial, steps, actions=not trial.built_in)
     if out is not None:
         result.save(out)
@@ -61,16 +64,19 @@ def checked_steps(steps: int | None) -> int | None:
     return None if steps is None else whole(steps, "steps", 1)
 
 
-def measure(trial: Trial, most: int | None, *, actions: bool) -> Result:
+def measure(
+    trial: Trial, most: int | None, *, actions: bool, delays: Sequence[float] = ()
+) -> Result:
+    """`delays` stand for the times of the decisions, to play an online result again."""
     task, env, steps = trial.task, trial.env, min(trial.steps, most or trial.steps)
     figures: dict[str, list[float]] = defaultdict(list)
-    seconds, by_links, recorder = [], False, Recorder() if actions else None
+    seconds, by_links, recorder = trial.seconds, False, Recorder() if actions else None
     observation, _ = env.reset(seed=0, options={"index": 0})
     with progress_bar() as bar:
-        for _ in bar.track(range(steps), description=f"Scoring {trial.name}"):
+        for step in bar.track(range(steps), description=f"Scoring {trial.name}"):
             observation, began = trial.shown(observation), time.perf_counter()
             action = untensored(trial.policy(observation))
-            seconds.append(time.perf_counter() - began)
+            seconds.append(delays[step] if delays else time.perf_counter() - began)
             by_links |= isinstance(action, LinkFlows)
             observation, reward, _, _, info = env.step(action)
             if not 0 <= info.get("score", -1) <= 1:
@@ -104,6 +110,7 @@ def measure(trial: Trial, most: int | None, *, actions: bool) -> Result:
         training=_training_of(trial, files.get(CURVE, b"")),
         setup_seconds=round(trial.setup_seconds, 3),
         origin=origin(trial.context.device),
+        online=Timing(interval=trial.online, delays=tuple(seconds)) if trial.online else None,
         decision_seconds=float(np.median(seconds)),
         mean=summary(np.mean),
         min=summary(np.min),
@@ -148,6 +155,7 @@ def _marks(
 ) -> tuple[str, ...]:
     """They follow from what passed between the method and the environment; no method has a say."""
     general = {"clairvoyant": trial.foresees, "off-path": by_links, "partial": stopped}
+    general["online"] = trial.online is not None
     found = {mark for mark in general if general[mark]}
     found |= set(trial.record.marks(trial.task.options, trial.changed, most))
     return (*(mark for mark in _ORDER if mark in found), *sorted(found - set(_ORDER)))

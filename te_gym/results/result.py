@@ -6,7 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PrivateAttr, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PrivateAttr,
+    model_validator,
+)
 
 from te_gym._documents import Strict, from_json, read_document
 from te_gym._storage import write_atomically
@@ -22,6 +29,13 @@ class Training(Strict):
     seconds: NonNegativeFloat | None
     settings: dict[str, Any]
     identity: str | None = None  # the same in all results of one run, or of one `from_policy`
+
+
+class Timing(Strict):
+    """Of a result in which each action took effect only after its own time."""
+
+    interval: PositiveFloat  # the seconds between two matrices
+    delays: tuple[NonNegativeFloat, ...]  # the seconds of each decision
 
 
 class Hardware(Strict):
@@ -42,7 +56,7 @@ class Result(Strict):
     """A method's figures on a split. `mean`, `min` and `max` hold `reward` and all of `info`.
 
     Version 1 lacks the fields from `environment` to `origin`, and `quantiles`. Version 2 lacks
-    `kind` and `training.identity`.
+    `kind`, `training.identity` and `online`.
     """
 
     format: Literal["te-gym-result"] = "te-gym-result"
@@ -66,6 +80,7 @@ class Result(Strict):
     training: Training | None = None
     setup_seconds: NonNegativeFloat | None = None  # to build the policy
     origin: Origin | None = None
+    online: Timing | None = None
     decision_seconds: NonNegativeFloat  # the median time that the method took for one action
     mean: dict[str, float]
     min: dict[str, float]

@@ -54,8 +54,13 @@ def verify(path: Path, task_file: Path | None = None, tolerance: float | None = 
 
 
 def _hold_to(witness: Witness, claimed: Result, task: Task, tolerance: float | None) -> None:
-    trial = Trial(task, witness.method, claimed.split, claimed.seed, "cpu", claimed.options)
-    found = measure(trial, checked_steps(claimed.steps), actions=False)
+    online, delays = (
+        (claimed.online.interval, claimed.online.delays) if claimed.online else (None, ())
+    )
+    if online and len(delays) != claimed.steps:
+        raise InputError(f"it has {len(delays)} delays for {claimed.steps} steps")
+    trial = Trial(task, witness.method, claimed.split, claimed.seed, "cpu", claimed.options, online)
+    found = measure(trial, checked_steps(claimed.steps), actions=False, delays=delays)
     allowed = witness.tolerance if tolerance is None else tolerance
     for fault in _faults(claimed, found, allowed, witness.only):
         raise InputError(f"{fault} from {witness.name}{_other_libraries(claimed, found)}")

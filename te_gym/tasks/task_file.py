@@ -93,6 +93,7 @@ class TaskFile(Strict):
     network: NetworkSource
     core: bool = False
     traffic: TrafficSource | None = None
+    synthetic: bool = False  # said of files; generated traffic always is
     paths: Paths = "shortest"
     k: PositiveInt = Field(4, le=256)
     path_seed: NonNegativeInt = 0
@@ -130,6 +131,8 @@ class TaskFile(Strict):
             scenario = scenario._replace(_oblivious=splits)
         if isinstance(self.traffic, Synthetic):
             scenario = scenario.with_traffic(self.traffic.generate(scenario.network))
+        elif self.synthetic:
+            scenario = scenario.with_traffic(scenario.traffic._replace(synthetic=True))
         if self.split_at:
             scenario = scenario._split(self.split_at)
         if self.load and self.load.scale:

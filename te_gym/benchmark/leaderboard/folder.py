@@ -56,6 +56,7 @@ def _require_own_name(result: Result, path: Path) -> None:
 def row_key(result: Result) -> tuple[str, ...]:
     """What the seeds of one row have in common."""
     rules = f"{result.split} {result.steps} {sorted(result.options.items())}"
+    rules += f" {result.online.interval}" if result.online else ""
     return result.task, result.fingerprint, result.method, rules
 
 

@@ -41,6 +41,7 @@ class Job:
     options: dict[str, Any]
     steps: int | None
     timeout: float | None
+    online: float | None = None
     device: str = "cpu"
     threads: int = 1
     actions: bool = False  # whether to keep even those of a built-in method
@@ -52,7 +53,13 @@ class Job:
 
     @property
     def recipe(self) -> str:
-        asked = [self.agent, self.settings, self.options, self.steps]
+        asked = [
+            self.agent,
+            self.settings,
+            self.options,
+            self.steps,
+            *[self.online] * bool(self.online),
+        ]
         return digest(json.dumps(asked, sort_keys=True))[:16]
 
     def matches(self, pattern: str) -> bool:
@@ -77,6 +84,6 @@ class Job:
             agent = self.run or scratch / "run"
             how: dict[str, Any] = {"seed": self.seed, "device": self.device}
             train(self.task, self.agent, agent, settings=self.settings, **how)
-        trial = Trial(self.task, agent, "test", self.seed, self.device, self.options)
+        trial = Trial(self.task, agent, "test", self.seed, self.device, self.options, self.online)
         result = measure(trial, self.steps, actions=self.actions or not trial.built_in)
         return result.model_copy(update={"method": self.name, "recipe": self.recipe})

@@ -34,6 +34,7 @@ class Entry(Strict):
     settings: dict[str, JsonValue] = Field(default={})
     options: dict[str, JsonValue] = Field(default={})
     steps: PositiveInt | None = None
+    online: PositiveFloat | None = None
     timeout: PositiveFloat | None = None
 
 
@@ -124,9 +125,8 @@ class Suite:
                     seed,
                     entry.settings if trains else None,
                 )
-                yield Job(
-                    task, *what, entry.options, entry.steps, entry.timeout or self._file.timeout
-                )
+                timeout = entry.timeout or self._file.timeout
+                yield Job(task, *what, entry.options, entry.steps, timeout, entry.online)
 
     def _error(self, key: str, index: int, problem: object) -> InputError:
         return InputError(f"{self._document.place([key, index])}: {problem}")

@@ -7,6 +7,7 @@ from pydantic import Field, NonNegativeFloat
 
 from te_gym import oracles
 from te_gym.envs.allocation.env import AllocationEnv, AllocationParallelEnv, AllocationVectorEnv
+from te_gym.envs.allocation.online import Online
 from te_gym.envs.forms.record import Environment, Options, Values
 from te_gym.scenarios import Scenario
 from te_gym.simulation.objective import DEFAULT_PENALTY
@@ -32,4 +33,5 @@ ALLOCATION = Environment(
     suggest=lambda scenario: {"gap": 0.005} if len(scenario.pairs) > 5000 else {},
     objective=itemgetter("objective"),
     label=_label,
+    online=Online,
 )

@@ -1,6 +1,7 @@
 """The cost of being slow: the online setting of Teal's section 5.1."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import gymnasium as gym
@@ -26,13 +27,16 @@ class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
     and other action wrappers outside it.
 
     Args:
-        delay: the seconds that an action takes; by default the time from returning an observation
-            to being called again, which differs from run to run.
+        delay: the seconds that an action takes, or a function that gives them at each step. By
+            default it is the time from returning an observation to being called again.
         interval: the seconds between two matrices.
     """
 
     def __init__(
-        self, env: gym.Env[Any, Any], delay: float | None = None, interval: float = 300.0
+        self,
+        env: gym.Env[Any, Any],
+        delay: float | Callable[[], float] | None = None,
+        interval: float = 300.0,
     ) -> None:
         gym.utils.RecordConstructorArgs.__init__(self, delay=delay, interval=interval)
         gym.Wrapper.__init__(self, env)
@@ -41,7 +45,7 @@ class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
             raise InputError(
                 'Online serves "flow" and "latency": under "mlu" no traffic is dropped'
             )
-        self._delay = None if delay is None else number(delay, "delay")
+        self._delay = delay if delay is None or callable(delay) else number(delay, "delay")
         self._interval = number(interval, "interval", positive=True)
         self._start()
 
@@ -58,6 +62,7 @@ class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
 
     def step(self, action: ArrayLike) -> Any:
         delay = time.perf_counter() - self._shown if self._delay is None else self._delay
+        delay = number(delay(), "delay") if callable(delay) else delay
         scenario, rules, index = self._core.scenario, self._core._rules, self._core._current()
         demand, capacity = rules.table.state(index)
         action = finite(action, "action", self._active.shape)

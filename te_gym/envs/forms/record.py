@@ -37,6 +37,7 @@ class Environment:
     label: Callable[[Scenario, Values, int], object] | None = None  # caches one step's optimum
     routing: Callable[[Any, Values, Any], Any] = lambda _env, _observation, action: action
     future: Callable[[Any], Any] | None = None  # what a clairvoyant method is shown
+    online: Callable[..., Any] | None = None  # a wrapper that takes `delay` and `interval`
     method_options: tuple[str, ...] = ()  # those that a policy may set; never the reward's
     marks: Callable[[Values, Values, Values], Collection[str]] = lambda _options, changed, _most: (
         ["other-rules"] if changed else []
