@@ -19,19 +19,20 @@ SUITES |= {str(path): STUDIES for path in sorted(STUDIES.glob("*.yaml"))}
 METHODS = {  # in the order of the manual's tables
     "Allocation-v0": [
         *("random", "constant", "even-split", "shortest-path", "admm", "admm-even"),
-        *("teavar", "ncflow", "lp-top", "pop", "teal", "load-gnn", "dual-ascent", "lp-all"),
+        *("teavar", "ncflow", "lp-top", "lp-top-pinned", "pop", "pop-paper"),
+        *("teal", "load-gnn", "dual-ascent", "lp-all"),
     ],
     "CriticalFlow-v0": [
         *("ecmp", "oblivious", "random", "constant", "top-k", "top-k-critical", "price-gain"),
         *("flexdate", "flexdate-paper", "date", "date-or", "smore", "least-change-lp"),
     ],
     "RangeRouting-v0": [
-        *("ecmp", "raecke", "oblivious", "constant", "cope", "mcf", "smore", "past-range"),
-        *("tmp", "dote", "figret", "larri", "larri-tuned", "range-target"),
+        *("ecmp", "raecke", "oblivious", "constant", "cope", "mcf", "smore", "smore-least-load"),
+        *("past-range", "tmp", "dote", "figret", "larri", "larri-tuned", "range-target"),
     ],
     "Endpoint-v0": [
-        *("random", "constant", "even-split", "shortest-path", "hash", "first-fit"),
-        *("megate-teal", "megate-ascent", "megate", "milp"),
+        *("random", "constant", "even-split", "shortest-path", "ncflow", "lp-all", "hash"),
+        *("first-fit", "megate-teal", "megate-ascent", "megate", "milp", "milp-paper"),
     ],
 }
 _LARGE = ("UsCarrier", "Kdl", "ASN", "Deltacom", "Cogentco")

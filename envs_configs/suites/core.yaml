@@ -17,6 +17,8 @@ methods:
   - {agent: admm-even, without: ["*MLU*"]}
   - {agent: ncflow, without: ["*MLU*"]}
   - lp-top
+  - lp-top-pinned
+  - pop-paper # one part here, so its seed does not matter
   - dual-ascent
   - lp-all
   - ecmp
@@ -27,6 +29,7 @@ methods:
   - price-gain
   - least-change-lp
   - smore
+  - smore-least-load
   - cope
   - mcf
   - past-range

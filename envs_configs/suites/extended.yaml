@@ -9,6 +9,7 @@ tasks:
   - CriticalFlow-Sprintlink-v0
   - "*-Tiscali-v0"
   - RangeRouting-Brain-v0
+  - "*-Pod*"
   - Allocation-UsCarrier-v0
   - Endpoint-Deltacom*
   - Endpoint-Cogentco-v0
@@ -26,19 +27,23 @@ methods:
   - {agent: dual-ascent, without: ["*-ASNFailures*"]}
   - {agent: teal, shipped: true}
   - {agent: load-gnn, shipped: true}
-  - {agent: ncflow, without: &largest ["*-Kdl*", "*-ASN*"]}
-  - {agent: lp-top, without: *largest}
+  - {agent: lp-top, without: &largest ["*-Kdl*", "*-ASN*"]}
+  - {agent: lp-top-pinned, without: *largest}
   - {agent: pop, without: *largest}
-  - {agent: lp-all, without: *largest}
+  - {agent: pop-paper, without: *largest}
+  - {agent: ncflow, without: ["*-Kdl*", "*-ASN*", "*MLU*", "*-DeltacomFailures*", "*-Cogentco-*"]}
+  - {agent: lp-all, without: ["*-Kdl*", "*-ASN*", "*-DeltacomFailures*", "*-Cogentco-*"]}
   # A new matrix comes every five minutes. These get one, and a sixth minute to start and be scored.
   - {agent: ncflow, <<: &once {tasks: [Allocation-Kdl-v0, Allocation-ASN-v0], steps: 1, timeout: 360}}
   - {agent: lp-top, <<: *once}
   - {agent: pop, <<: *once}
+  - {agent: lp-top-pinned, <<: *once, tasks: [Allocation-Kdl-v0]}
   - {agent: lp-all, <<: *once, tasks: [Allocation-Kdl-v0]}
   # CriticalFlow and RangeRouting
   - ecmp
   - {agent: oblivious, without: [Allocation-*]}
   - smore
+  - smore-least-load
   - top-k
   - top-k-critical
   - price-gain
@@ -49,13 +54,13 @@ methods:
   - {agent: raecke, tasks: [RangeRouting-*]}
   - cope
   - mcf
-  - {agent: past-range, tasks: [RangeRouting-Brain-v0]}
-  - {agent: range-target, tasks: [RangeRouting-Brain-v0]}
-  - {agent: tmp, <<: &brain {shipped: true, tasks: [RangeRouting-Brain-v0]}}
-  - {agent: dote, <<: *brain}
-  - {agent: figret, <<: *brain}
-  - {agent: larri, <<: *brain}
-  - {agent: larri-tuned, <<: *brain}
+  - {agent: past-range, without: ["*-Demo-*"]}
+  - {agent: range-target, without: ["*-Demo-*", "*-Tiscali-*"]}
+  - {agent: tmp, <<: &trained {shipped: true, without: ["*-Demo-*"]}}
+  - {agent: dote, <<: *trained}
+  - {agent: figret, <<: *trained}
+  - {agent: larri, <<: *trained}
+  - {agent: larri-tuned, <<: *trained}
   # Endpoint
   - hash
   - first-fit
@@ -63,3 +68,4 @@ methods:
   - megate-ascent
   - megate-teal
   - {agent: milp, tasks: [Endpoint-B4-v0]}
+  - {agent: milp-paper, tasks: [Endpoint-B4-v0]}

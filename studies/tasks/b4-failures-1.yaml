@@ -1,0 +1,6 @@
+version: 1
+description: Allocation-B4-v0, with 1 link down at each step
+environment: Allocation-v0
+network: b4
+traffic: {model: heavy-tailed, steps: 1000, seed: 8, total: 32000}
+failures: {links: 1}
