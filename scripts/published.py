@@ -28,7 +28,8 @@ METHODS = {  # in the order of the manual's tables
     ],
     "RangeRouting-v0": [
         *("ecmp", "raecke", "oblivious", "constant", "cope", "mcf", "smore", "smore-least-load"),
-        *("past-range", "tmp", "dote", "figret", "larri", "larri-tuned", "range-target"),
+        *("past-range", "tmp", "tmp-least-load", "dote", "figret"),
+        *("larri", "larri-tuned", "range-target"),
     ],
     "Endpoint-v0": [
         *("random", "constant", "even-split", "shortest-path", "ncflow", "lp-all", "hash"),

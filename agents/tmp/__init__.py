@@ -10,6 +10,7 @@ from ..range_routing import WindowSettings
 class Settings(WindowSettings):
     steps: int = Field(2000, ge=0, description="gradient steps")
     width: int = Field(64, ge=1, le=4096, description="units in the LSTM")
+    least_load: bool = Field(False, description="of the optima, take one with the least total load")
 
 
 tmp = Agent(

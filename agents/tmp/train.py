@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from te_gym import oracles
 from te_gym.agents.nn import ratio
+from te_gym.baselines.latest import least_load_splits
 from te_gym.methods import Policy
 
 from ..range_routing.train import Batch, WindowTrainer
@@ -24,6 +25,8 @@ class ForecastTrainer(WindowTrainer[Settings]):
 
         def policy(observation: dict[str, np.ndarray]) -> np.ndarray:
             demand, capacity = forecast(observation), observation["capacity"]
+            if self.settings.least_load:
+                return least_load_splits(scenario, demand.astype(float), capacity)
             return oracles.optimum(scenario, demand, "mlu", capacity=capacity, cache=False).splits
 
         return policy

@@ -42,6 +42,7 @@ methods:
   - {agent: tmp, shipped: true}
   - {agent: dote, shipped: true}
   - {agent: figret, shipped: true}
+  - {agent: tmp, name: tmp-least-load, settings: {least_load: true}, tasks: ["*-Abilene-*"]}
   # The reference agents, on their default settings. The weights that ship are their seed 0.
   - {agent: teal, shipped: true}
   - {agent: teal, seeds: &others [1, 2]}

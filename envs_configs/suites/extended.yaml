@@ -57,6 +57,7 @@ methods:
   - {agent: past-range, without: ["*-Demo-*"]}
   - {agent: range-target, without: ["*-Demo-*", "*-Tiscali-*"]}
   - {agent: tmp, <<: &trained {shipped: true, without: ["*-Demo-*"]}}
+  - {agent: tmp, name: tmp-least-load, settings: {least_load: true}, tasks: ["*-Cernet-*"]}
   - {agent: dote, <<: *trained}
   - {agent: figret, <<: *trained}
   - {agent: larri, <<: *trained}
