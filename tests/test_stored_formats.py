@@ -78,3 +78,12 @@ def test_an_unfinished_run_with_a_replay_buffer_resumes(tmp_path):
     train(te_gym.load_task("RangeRouting-Demo-v0"), "sac", run, device="cpu")
     *same, last = (run / "curve.csv").read_text().splitlines()
     assert (same, last[:2]) == (before, "8,")
+
+
+@pytest.mark.parametrize("name", ["lp-all", "even-split"])
+def test_a_version_3_result_opens_whole_and_verifies_with_its_actions_of_version_2(name):
+    path = ROOT / f"tests/stored/v3/{name}.json"
+    result = te_gym.Result.load(path)
+    assert result.model_dump(mode="json", exclude_unset=True) == json.loads(path.read_text())
+    assert (result.kind, bool(result.online)) in {("solver", True), ("rule", False)}
+    assert verify(path) == "its actions"

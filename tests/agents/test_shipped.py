@@ -5,6 +5,7 @@ import pytest
 import te_gym
 from te_gym.methods.context import context_for
 from te_gym.methods.registry import installed_method
+from te_gym.methods.runs import train
 
 from cases import TASKS, needs_data
 from published import result_of, runs_on
@@ -65,12 +66,27 @@ def test_all_shipped_weights_open_and_act(task):
 @needs_data
 def test_larri_meets_its_targets():
     abilene, geant = "RangeRouting-Abilene-v0", "RangeRouting-Geant-v0"
-    larri, smore, oblivious = (
-        repeated(abilene, name, 1e-3) for name in ("larri", "smore", "oblivious")
+    larri, oblivious = (repeated(abilene, name, 1e-3) for name in ("larri", "oblivious"))
+    smore, strongest = (
+        result_of(abilene, name).max["mlu_ratio"] for name in ("smore", "smore-least-load")
     )
-    assert larri.max["mlu_ratio"] <= 0.7 * smore.max["mlu_ratio"]
+    assert larri.max["mlu_ratio"] <= min(0.7 * smore, 0.9 * strongest)
     assert larri.mean["mlu_ratio"] < oblivious.mean["mlu_ratio"]
     for task, mean, worst in [(abilene, 1.08, 1.65), (geant, 1.05, 1.33)]:
         tuned = repeated(task, "larri-tuned")
         assert tuned.mean["mlu_ratio"] <= mean
         assert tuned.max["mlu_ratio"] <= worst
+
+
+def test_zero_steps_from_a_start_play_its_weights_and_are_no_control(tmp_path):
+    task = te_gym.load_task("Allocation-Demo-v0")
+    for name, start in [("carried", task.name), ("untrained", None)]:
+        train(
+            task, "teal", tmp_path / name, settings={"steps": 0, "validate_on": 1, "start": start}
+        )
+    shipped, carried, untrained = (
+        te_gym.evaluate(task, agent, steps=3)
+        for agent in ("teal", tmp_path / "carried", tmp_path / "untrained")
+    )
+    assert carried.mean == shipped.mean != untrained.mean
+    assert (carried.kind, untrained.kind) == ("learned", "control")

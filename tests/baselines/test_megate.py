@@ -78,6 +78,18 @@ def test_class_1_gets_the_short_tunnel_and_hash_ignores_class():
     assert theirs["latency_1"] == pytest.approx((10 * 2 + 4 * 4) / 14, rel=0.05)
 
 
+def test_the_path_term_fills_the_short_tunnel_first():
+    info = played("milp-paper", diamond_flows(np.ones(12), np.ones(12, int)))[1]
+    assert (info["score"], info["latency_1"]) == pytest.approx((1, (10 * 2 + 2 * 4) / 12))
+
+
+@pytest.mark.parametrize("name", ["lp-all", "ncflow"])
+def test_a_rival_hashes_flows_onto_its_splits_and_rejects_the_rest(name):
+    """Of 20, the two tunnels take 10 and 4."""
+    action, _ = played(name, diamond_flows(np.full(4000, 0.005)))
+    assert np.bincount(action) / 4000 == pytest.approx([0.3, 0.5, 0.2], abs=0.025)
+
+
 def test_milp_refuses_a_large_case():
     with pytest.raises(InputError, match="up to 5,000 flows, not 5,001"):
         played("milp", diamond_flows(np.ones(5001)))

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import te_gym
 from te_gym import oracles
-from te_gym.baselines import cope
+from te_gym.baselines import cope, latest
 from te_gym.methods.context import context_for
 from te_gym.methods.registry import installed_method
 from te_gym.network.raecke import raecke_distribution
@@ -41,12 +42,12 @@ def test_an_any_path_routing_is_optimal_and_has_a_way_for_idle_pairs(seed):
     assert routing._sent[joined] == pytest.approx(1)
 
 
-@pytest.mark.parametrize("name", ["smore", "mcf"])
+@pytest.mark.parametrize("name", ["smore", "smore-least-load", "mcf"])
 def test_the_last_intervals_mean_is_routed_optimally(task, name):
     observation, action = first_decision(task, name, horizon=2)
     scenario, last = task.scenario, observation["history"][2:].mean(axis=0) * task.scenario.unit
     on_paths = twin.optimum(scenario, last, "mlu", scenario.network.capacity)
-    least = on_paths if name == "smore" else oracles.any_path_mlu(scenario, last).value
+    least = on_paths if name != "mcf" else oracles.any_path_mlu(scenario, last).value
     assert simulate(scenario, last, action, "mlu").mlu == pytest.approx(least, rel=1e-4)
 
 
@@ -134,3 +135,26 @@ def test_cope_plans_each_day_on_the_day_before(task, monkeypatch):
     te_gym.evaluate(task, "cope")
     seen = [task.scenario.demand(t) / task.scenario.unit for t in range(105, 135)]
     np.testing.assert_allclose(np.concatenate(days), seen, rtol=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_least_load_is_that_of_a_plain_program_at_the_least_mlu(seed):
+    scenario = random_scenario(seed)
+    demand, capacity, (pairs, slots) = (
+        scenario.demand(1),
+        scenario.capacity(1),
+        scenario.paths.mask.shape,
+    )
+    live, least = (
+        scenario.paths.bottleneck(capacity) > 0,
+        twin.optimum(scenario, demand, "mlu", capacity),
+    )
+    uses = scenario.paths.incidence().toarray()
+    plain = linprog(
+        uses.sum(axis=1), uses.T, capacity * least * (1 + 1e-7),
+        np.kron(np.eye(pairs), np.ones(slots)), demand * live.any(axis=1),
+        [(0, None if up else 0) for up in live.flat],
+    )  # fmt: skip
+    action = latest.least_load_splits(scenario, demand, capacity)
+    found = twin.simulate(scenario, demand, action, "mlu", capacity)
+    assert (found.value, found.load.sum()) == pytest.approx((least, plain.fun), rel=1e-5)

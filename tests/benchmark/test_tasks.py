@@ -21,6 +21,8 @@ FINGERPRINTS = {
     "Allocation-GeantMLU-v0": "7c0410f80f513941",
     "Allocation-Kdl-v0": "84fa5ffce1a115f1",
     "Allocation-KdlMLU-v0": "8c5245b1c63c7c1a",
+    "Allocation-PodAMLU-v0": "a10952c53bbd61a4",
+    "Allocation-PodBMLU-v0": "d71a7fba0b726be0",
     "Allocation-UsCarrier-v0": "4227f98fe7ed7665",
     "CriticalFlow-Abilene-v0": "de5475ffc34bf03e",
     "CriticalFlow-AbileneFailures-v0": "213c1f7e4f74d60b",
@@ -41,6 +43,8 @@ FINGERPRINTS = {
     "RangeRouting-Cernet-v0": "bfaeb34145b892fe",
     "RangeRouting-Demo-v0": "9cc54e68d8605fb0",
     "RangeRouting-Geant-v0": "3ac6d025fa6a3fac",
+    "RangeRouting-PodA-v0": "d11a0ff2d01e9e08",
+    "RangeRouting-PodB-v0": "aa8ec8961682b7a3",
     "RangeRouting-Tiscali-v0": "ac3d01df58d1b75c",
 }
 
@@ -198,3 +202,17 @@ def test_an_unknown_task_gets_the_nearest_name():
     for find in (te_gym.load_task, te_gym.parallel_env):
         with pytest.raises(InputError, match="did you mean 'Allocation-Abilene-v0'"):
             find("Allocation-Abiline-v0")
+
+
+def test_a_task_file_can_say_that_its_files_are_synthetic(tmp_path):
+    np.save(tmp_path / "made.npy", np.random.default_rng(0).random((10, 12, 12)))
+    text = (
+        "environment: Allocation-v0\nnetwork: sndlib/polska\ntraffic: made.npy\nload: {scale: 2}\n"
+    )
+    plain, said = (
+        te_gym.evaluate(from_text(tmp_path, text + more), "even-split")
+        for more in ("", "synthetic: true")
+    )
+    assert (plain.synthetic, said.synthetic) == (False, True)
+    assert (plain.mean, plain.fingerprint) == (said.mean, said.fingerprint)
+    assert from_text(tmp_path, SMALL_TASK + "synthetic: false").scenario.traffic.synthetic

@@ -1,11 +1,16 @@
+import json
+from pathlib import Path
+
 import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
+import te_gym
 from te_gym.envs import AllocationEnv, Online
 from te_gym.envs.allocation import online
 from te_gym.errors import InputError
+from te_gym.results.verification import verify
 
 import twin
 from cases import SEEDS, diamond, random_action, random_scenario
@@ -63,3 +68,42 @@ def test_mlu_and_a_negative_delay_are_refused():
         Online(AllocationEnv(diamond(), objective="mlu"))
     with pytest.raises(InputError, match="delay must be"):
         Online(AllocationEnv(diamond()), -1)
+
+
+def test_eval_and_bench_charge_a_method_for_its_time(te):
+    """No solve ends within four nanoseconds, so the first paths stay."""
+    demo = "Allocation-Demo-v0"
+    te("eval", demo, "--agent", "lp-all", "--steps", 4, "--online", 1e-9, "--out", "late.json")
+    late, first = te_gym.Result.load("late.json"), te_gym.evaluate(demo, "shortest-path", steps=4)
+    assert (late.mean["score"], late.min["stale"]) == pytest.approx((first.mean["score"], 1))
+    assert late.marks == ("online", "partial")
+    assert late.command.endswith("--online 1e-09")
+    Path("suite.yaml").write_text(
+        f"tasks: [{demo}]\nmethods: [{{agent: lp-all, steps: 4, online: 1.0e+9}}]"
+    )
+    te("bench", "suite.yaml", "--out", "swept")
+    early = te_gym.Result.load(f"swept/{demo}/lp-all-0.json")
+    assert (early.mean["score"], early.online.interval) == pytest.approx((1, 1e9))
+
+
+def test_an_online_result_verifies_from_its_own_delays_alone(tmp_path):
+    path = tmp_path / "r.json"
+    te_gym.evaluate("Allocation-Demo-v0", "even-split", steps=3, online=1e-4, out=path)
+    assert verify(path) == "the built-in even-split"
+    honest = json.loads(path.read_text())
+    for change, fault in [
+        ({"marks": ["partial"]}, "marks is"),
+        ({"online": None}, "marks is"),
+        ({"online": {"interval": 1e-4, "delays": [0]}}, "1 delays for 3 steps"),
+        ({"online": {"interval": 1e-4, "delays": [0, 0, 0]}}, "mean.reward is"),
+    ]:
+        path.write_text(json.dumps(honest | change))
+        with pytest.raises(InputError, match=fault):
+            verify(path)
+
+
+def test_only_allocation_is_scored_online():
+    with pytest.raises(InputError, match="RangeRouting-v0 cannot be scored online"):
+        te_gym.evaluate("RangeRouting-Demo-v0", "ecmp", online=300)
+    with pytest.raises(InputError, match="online must be"):
+        te_gym.evaluate("Allocation-Demo-v0", "lp-all", online=0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import topohub
 
-from te_gym import load_network, load_scenario
+from te_gym import load_network, load_scenario, load_task, oracles
 from te_gym.errors import InputError
 from te_gym.scenarios import topologies
 from te_gym.scenarios.datasets import DATASETS
@@ -99,3 +99,17 @@ def test_a_trace_is_parsed_once_for_all_processes(cold_cache, monkeypatch):
     monkeypatch.setattr("te_gym.scenarios.catalogue._parsed", {})
     monkeypatch.delattr("te_gym.scenarios.datasets.matrices_in")
     assert (np.asarray(load_scenario("abilene").traffic) == first).all()
+
+
+@needs_folder
+@pytest.mark.parametrize("pod", "ab")
+def test_a_pods_test_split_has_the_optima_that_figret_publishes(pod):
+    (listing,) = MIRROR.glob(f"FIGRET/figret/*/Data/Facebook_pod_{pod}/test/5.opt")
+    scenario, published = (
+        load_task(f"Allocation-Pod{pod.upper()}MLU-v0").scenario,
+        np.loadtxt(listing),
+    )
+    steps = scenario.steps("test")
+    assert len(steps) == len(published)
+    ours = [oracles.optimum(scenario, scenario.demand(step), "mlu").value for step in steps[::20]]
+    assert ours == pytest.approx(published[::20], rel=1e-9)
