@@ -26,6 +26,7 @@ CELLS: dict[str, Figure] = {
     "seconds": lambda result: f"{result.decision_seconds:.3g}",
     "satisfied": lambda result: f"{result.mean['satisfied']:.1%}",
     "class 1 latency": lambda result: f"{result.mean['latency_1']:.2f}",
+    "stale": lambda result: f"{result.mean['stale']:.1%}",
     "marks": lambda result: ", ".join(result.marks),
 }
 
@@ -33,6 +34,19 @@ CELLS: dict[str, Figure] = {
 def cell(task: str, method: str, *cells: str) -> str:
     result = result_of(task, method)
     return "-" if result is None else " / ".join(CELLS[name](result) for name in cells)
+
+
+def grid(methods: str, columns: dict[str, str], *cells: str, suffix: str = "") -> Rows:
+    """A row for each of the `methods`, and a column for each title's task."""
+    body = [
+        [f"`{m}`", *(cell(t, m + suffix, *cells) for t in columns.values())]
+        for m in methods.split()
+    ]
+    return [["method", *columns], *body]
+
+
+def satisfied(result: Result) -> str:
+    return f"{cell(result.task, result.method, 'satisfied')} satisfied"
 
 
 def score(result: Result) -> str:

@@ -35,7 +35,9 @@ jobs:
       - name: Verify
         run: scripts/verify-changed ~/.cache/te-gym/verified-commit
       - name: Build
-        run: te-gym leaderboard results --out site
+        run: |
+          te-gym leaderboard studies --out site/studies
+          te-gym leaderboard results --out site
       - uses: actions/upload-pages-artifact@v3
         with: {path: site}
 

@@ -1,5 +1,5 @@
 version: 1
-description: The seven tasks on measured traffic without failures, with every method
+description: The seven tasks on measured backbone traffic without failures, with every method
 tasks:
   - Allocation-Abilene-v0
   - Allocation-Geant-v0

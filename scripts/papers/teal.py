@@ -1,6 +1,6 @@
 """The parts of Teal's paper, and the tables that only its page has."""
 
-from figures import Part, Rows, against, cell, score, timed
+from figures import Part, Rows, against, cell, grid, score, timed
 from published import jobs
 
 USCARRIER, KDL = "Allocation-UsCarrier-v0", "Allocation-Kdl-v0"
@@ -11,10 +11,22 @@ PARTS: list[Part] = [
      USCARRIER, "teal", "92.6% of an optimal 96.2%: 0.963", score),
     ("the same at scale", "agents/teal/messages.py",
      KDL, "teal", "4.8% short, in 0.95 s on a GPU", timed),
+    ("online, with its delay", "te_gym/envs/allocation/online.py",
+     KDL, "teal-online", "0.14% above LP-top", against("lp-top-pinned-online")),
+    ("latency", "te_gym/simulation/objective.py",
+     "uscarrier-latency.yaml", "teal", "level with LP-top, or above", against("lp-top-pinned")),
+    ("20 times the variance", "te_gym/traffic/perturbations.py",
+     "uscarrier-temporal-20.yaml", "teal", "2.3% below LP-top", against("lp-top-pinned")),
+    ("demand spread out", "te_gym/traffic/perturbations.py",
+     "uscarrier-spatial-20.yaml", "teal", "above LP-top", against("lp-top-pinned")),
+    ("failures on B4", "baselines/teavar.py",
+     "b4-failures-2.yaml", "teal", "above TEAVAR\\*", against("teavar")),
     ("failures, not retrained", "te_gym/network/failures.py",
      "Allocation-ASNFailures100-v0", "teal", "a plot", score),
     ("MLU", "te_gym/simulation/objective.py",
      "Allocation-KdlMLU-v0", "teal", "a plot", score),
+    ("the same on ASN", "te_gym/simulation/objective.py",
+     "asn-mlu.yaml", "teal", "level with the linear programs", score),
     ("no ADMM", "te_gym/simulation/refinement.py",
      USCARRIER, "teal-no-admm", "a plot", against("teal")),
     ("a direct loss for COMA*", "agents/teal/coma.py",
@@ -26,9 +38,9 @@ PARTS: list[Part] = [
     ("LP-all", "te_gym/oracles/path_program.py",
      USCARRIER, "lp-all", "under 1 s, with Gurobi", timed),
     ("LP-top", "baselines/lp_top.py",
-     KDL, "lp-top", "27 times Teal's time", timed),
+     KDL, "lp-top-pinned", "27 times Teal's time", timed),
     ("POP", "baselines/pop.py",
-     USCARRIER, "pop", "seconds, with Gurobi", timed),
+     USCARRIER, "pop-paper", "seconds, with Gurobi", timed),
     ("NCFlow", "baselines/ncflow",
      USCARRIER, "ncflow", "72.6% of 96.2%: 0.755", score),
     ("TEAVAR*", "baselines/teavar.py",
@@ -46,4 +58,26 @@ def ablations() -> Rows:
     return [["`--set`", *(task.split("-")[1] for task in ABLATED)], *body]
 
 
-TABLES = (ablations,)
+def online(*cells: str) -> Rows:
+    methods = "ncflow pop-paper lp-top-pinned lp-all teal load-gnn dual-ascent"
+    return grid(methods, {"UsCarrier": USCARRIER, "Kdl": KDL}, *cells, suffix="-online")
+
+
+def perturbations() -> Rows:
+    columns = {f"x{x}": f"uscarrier-temporal-{x}.yaml" for x in (2, 5, 10, 20)}
+    columns |= {f"{x}%": f"uscarrier-spatial-{x}.yaml" for x in (80, 60, 40, 20)}
+    return grid("shortest-path ncflow lp-top-pinned pop-paper teal", columns, "score")
+
+
+def failures_on_b4() -> Rows:
+    columns = {"none": "Allocation-B4-v0", **{str(n): f"b4-failures-{n}.yaml" for n in (1, 2)}}
+    return grid("shortest-path teavar ncflow lp-top-pinned pop-paper teal", columns, "satisfied")
+
+
+def other_objectives() -> Rows:
+    columns = {"latency on UsCarrier": "uscarrier-latency.yaml", "MLU on ASN": "asn-mlu.yaml"}
+    methods = "shortest-path lp-top-pinned pop-paper teal load-gnn dual-ascent"
+    return grid(methods, columns, "score", "seconds")
+
+
+TABLES = (ablations, online, perturbations, failures_on_b4, other_objectives)

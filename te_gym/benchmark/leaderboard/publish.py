@@ -2,6 +2,7 @@
 
 import hashlib
 from base64 import b64encode
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
@@ -16,8 +17,9 @@ from te_gym.methods.context import KINDS
 
 def write_site(folder: Path, site: Path) -> Board:
     board = board_of(folder)
+    inner = sorted(path.parent.name for path in site.glob("*/leaderboard.csv"))
     contents = {
-        "index.html": as_page(board).encode(errors="replace"),
+        "index.html": as_page(board, inner).encode(errors="replace"),
         "leaderboard.md": sheets.as_markdown(board).encode(errors="replace"),
         "leaderboard.csv": sheets.as_csv(board).encode("utf-8-sig", "replace"),
     }
@@ -26,7 +28,7 @@ def write_site(folder: Path, site: Path) -> Board:
     return board
 
 
-def as_page(board: Board) -> str:
+def as_page(board: Board, inner: Sequence[str] = ()) -> str:
     """Every value is escaped, and the page's policy lets no script run but its own."""
     page = files(__package__) / "page"
     template, style, script = (
@@ -41,6 +43,7 @@ def as_page(board: Board) -> str:
         board=board,
         results=len(results),
         machines=sorted({one.origin.hardware.cpu for one in results if one.origin}),
+        inner=inner,
         kinds=KINDS,
         control=CONTROL,
         plots=plots,
