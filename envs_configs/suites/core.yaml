@@ -1,5 +1,5 @@
 version: 1
-description: The seven tasks on measured traffic without failures, with every method
+description: The seven tasks on measured backbone traffic without failures, with every method
 tasks:
   - Allocation-Abilene-v0
   - Allocation-Geant-v0
@@ -17,6 +17,8 @@ methods:
   - {agent: admm-even, without: ["*MLU*"]}
   - {agent: ncflow, without: ["*MLU*"]}
   - lp-top
+  - lp-top-pinned
+  - pop-paper # one part here, so its seed does not matter
   - dual-ascent
   - lp-all
   - ecmp
@@ -27,6 +29,7 @@ methods:
   - price-gain
   - least-change-lp
   - smore
+  - smore-least-load
   - cope
   - mcf
   - past-range
@@ -39,6 +42,7 @@ methods:
   - {agent: tmp, shipped: true}
   - {agent: dote, shipped: true}
   - {agent: figret, shipped: true}
+  - {agent: tmp, name: tmp-least-load, settings: {least_load: true}, tasks: ["*-Abilene-*"]}
   # The reference agents, on their default settings. The weights that ship are their seed 0.
   - {agent: teal, shipped: true}
   - {agent: teal, seeds: &others [1, 2]}
