@@ -7,9 +7,10 @@ from itertools import islice
 from te_gym import _limits as limits
 from te_gym._limits import require_within
 from te_gym.formats import headings as words
+from te_gym.formats import roles
+from te_gym.formats.columns import NUMBER, Columns
 from te_gym.formats.headings import ENDS, heading
 from te_gym.formats.raw_network import RawNetwork
-from te_gym.formats.roles import NUMBER, Columns, find_headings
 from te_gym.formats.table import Row, Table
 from te_gym.formats.text import is_comment, shown, warn
 
@@ -21,8 +22,8 @@ def read_network(table: Table) -> RawNetwork:
     """With no headings, the columns are source, destination, capacity and weight."""
     columns = _by_headings(table, top) if (top := _headings(table)) else _unheaded(table)
     require_within(len(columns.lines), limits.LINKS, "links", table.file.name)
-    _choose_the_rest(columns)
-    columns.finish()
+    roles.choose_of_links(columns)
+    roles.finish(columns)
     raw = RawNetwork(table.file, delimiter=table.delimiter, warns=True)
     absent: Sequence[None] = [None] * len(columns.lines)
     src, dst, weights, back = (
@@ -56,29 +57,6 @@ def has_links(table: Table) -> int:
     return 2 if all(words.amount_rank(one, "volume") == 0 for one in named) else 3
 
 
-def _choose_the_rest(columns: Columns) -> None:
-    ones, cells = columns.headings, columns.cells
-
-    def weight_rank(i: int, reverse: bool) -> int | None:
-        first = next(filter(None, cells[i]), "0")
-        fits = words.is_reverse(ones[i]) == reverse and not words.is_money(first)
-        priced = ones[i].key == "cost" and any(one.has("currency") for one in ones)
-        rank = words.weight_rank(ones[i]) if fits and not priced else None
-        return rank if rank in (0, 1) or NUMBER.match(first) else None
-
-    columns.choose("weight", lambda i: weight_rank(i, False))
-    if "weight" in columns.roles:
-        columns.choose("reverse-weight", lambda i: weight_rank(i, True))
-    if "capacity" in columns.roles:
-        fits = [words.is_reverse(one) and words.could_be_amount(one, "capacity") for one in ones]
-        columns.choose("reverse-capacity", lambda i: 0 if fits[i] else None)
-    ends = list(zip(*(columns.of(role) or [] for role in ENDS), strict=True))
-    for i in columns.free():
-        timely = words.time_rank(ones[i]) == 0 or ones[i].key in words.CALENDAR
-        if timely and len(set(zip(ends, cells[i], strict=True))) > len(set(ends)):
-            raise columns.doubt(i, "could give one link at several times")
-
-
 def _capacities(columns: Columns, role: str, raw: RawNetwork) -> Sequence[str | None] | None:
     """The first unit is the network's. Numbers in another get it written after them."""
     if role not in columns.roles:
@@ -100,7 +78,7 @@ def _capacities(columns: Columns, role: str, raw: RawNetwork) -> Sequence[str | 
 def _headings(table: Table) -> Row | None:
     """A name like Site A is a node's, if it stands in another row too."""
     rows = {tuple(row.cells) for row in table.head if not is_comment(row.cells[0])}
-    return find_headings(table, lambda name: sum(name in cells[:2] for cells in rows) > 1)
+    return roles.find_headings(table, lambda name: sum(name in cells[:2] for cells in rows) > 1)
 
 
 def _unheaded(table: Table) -> Columns:
@@ -144,13 +122,15 @@ def _unheaded(table: Table) -> Columns:
 
 def _by_headings(table: Table, top: Row) -> Columns:
     columns = Columns(table, top)
-    columns.read_records()
+    roles.read_records(columns)
     return columns
 
 
 def _by_position(table: Table, top: Row, *, headed: bool, start: int = 0) -> Columns:
     columns = Columns(table, top, headed=headed)
-    columns.read_records(("index",) * start + _USUAL[: 4 if len(top.cells) - start <= 4 else 2])
+    roles.read_records(
+        columns, ("index",) * start + _USUAL[: 4 if len(top.cells) - start <= 4 else 2]
+    )
     return columns
 
 

@@ -110,7 +110,8 @@ class Entries:
         written, (src, dst) = ends[::2] * len(labels) + ends[1::2], node[ends].reshape(-1, 2).T
         if self.classes:  # a flow is told by its id, or else by its turn in its pair and class
             written = written * (CLASSES + 1) + np.array(self.classes, np.int64)
-            written = written * count + (_numbered(self.flows)[1] if self.flows else 0)
+            if self.flows:
+                written = np.asarray(written * count + _numbered(self.flows)[1], np.int64)
         step, stamps = (
             np.zeros(count, np.int64),
             [Stamp(self.time, file.name)] if self.time else None,

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from te_gym._arrays import LARGEST, Floats
-from te_gym.formats import wide_table
+from te_gym.formats import roles, wide_table
+from te_gym.formats.columns import NUMBER, Columns
 from te_gym.formats.direction import rows_are_destinations
 from te_gym.formats.entries import Matrices, Reading
 from te_gym.formats.headings import ENDS, is_place
-from te_gym.formats.roles import NUMBER, Columns
 from te_gym.formats.sheets import Sheet
 from te_gym.formats.table import TOTAL, Row, Table
 from te_gym.formats.text import is_comment, shown, warn
@@ -243,7 +243,7 @@ def _labelled(table: Table, top: Row, below: list[Row], reading: Reading) -> Mat
         columns.roles[i] = ENDS[not turned]
     if index is not None:
         columns.roles[index] = ENDS[turned]
-    columns.finish()
+    roles.finish(columns)
     return Matrices(reading.placed(ordered.transpose(0, 2, 1) if turned else ordered, order), unit)
 
 

@@ -1,38 +1,32 @@
 """A table with a row for each demand or flow: time, source, destination and volume."""
 
-import re
-
+from te_gym.formats import roles
+from te_gym.formats.columns import NUMBER, Columns
 from te_gym.formats.entries import Entries, Matrices, Reading
 from te_gym.formats.headings import ENDS
-from te_gym.formats.roles import NUMBER, Columns, find_headings
 from te_gym.formats.table import Row, Table
 from te_gym.formats.text import is_comment, shown
 
 _USUAL = ("time", *ENDS, "volume")
-_CLASSES = {
-    name: qos
-    for qos, names in enumerate(("1 high gold", "2 medium silver", "3 low bronze"), 1)
-    for name in names.split()
-}
-_CLASS = re.compile("(qos|service|traffic|flow)?(class|qos|cos|priority)(ofservice|level)?")
 
 
 def read_matrices(table: Table, reading: Reading) -> Matrices | None:
     """None if the table is not of this kind."""
-    if top := find_headings(table, reading.nodes.has):
+    if top := roles.find_headings(table, reading.nodes.has):
         if "rows" in table.given.columns or any(map(reading.nodes.pair, top.cells)):
             return None
         columns = Columns(table, top)
-        columns.read_records()
+        roles.read_records(columns)
     elif top := _first_record(table, reading):
         columns = Columns(table, top, headed=not any(map(NUMBER.match, top.cells)))
-        columns.read_records(_USUAL[-len(top.cells) :] if not table.given.columns else ())
+        roles.read_records(columns, _USUAL[-len(top.cells) :] if not table.given.columns else ())
     else:
         return None
-    columns.choose_times()
+    roles.choose_times(columns)
     entries = _entries(columns)
-    _choose_flows(columns, entries)
-    columns.finish()
+    roles.choose_of_flows(columns)
+    _take_flows(columns, entries)
+    roles.finish(columns)
     entries.spare = [columns.name(i) for i in columns.free() if len(set(columns.cells[i])) > 1]
     return entries.matrices(reading)
 
@@ -49,22 +43,10 @@ def _entries(columns: Columns) -> Entries:
     return entries
 
 
-def _choose_flows(columns: Columns, entries: Entries) -> None:
-    """Rows are flows if they have classes, or if ids tell apart those of one pair and time."""
-    ones, file = columns.headings, columns.table.file
-
-    def class_rank(i: int) -> int | None:
-        named = _CLASS.fullmatch(ones[i].key)
-        return 0 if named and any(map(_class_of, set(columns.cells[i]))) else None
-
-    columns.choose("class", class_rank)
-    ids = [i for i in columns.free() if re.fullmatch("flow(id|name|no|number)?", ones[i].key)]
-    if ids and "class" not in columns.roles:
-        keys = zip(entries.src, entries.dst, entries.times or entries.src, strict=True)
-        ids = ids if len(set(keys)) < len(entries.src) else []
-    columns.choose("flow", lambda i: 0 if i in ids else None)
+def _take_flows(columns: Columns, entries: Entries) -> None:
+    file = columns.table.file
     if (cells := columns.of("class")) is not None:
-        known = {cell: _class_of(cell) for cell in set(cells)}
+        known = {cell: roles.class_of(cell) for cell in set(cells)}
         entries.classes = [known[cell] for cell in cells]
         if 0 in entries.classes:
             row, name = entries.classes.index(0), columns.name(columns.roles.index("class"))
@@ -75,10 +57,6 @@ def _choose_flows(columns: Columns, entries: Entries) -> None:
             )
     if (flows := columns.of("flow")) is not None:
         entries.flows, entries.classes = flows, entries.classes or [1] * len(flows)
-
-
-def _class_of(cell: str) -> int:
-    return _CLASSES.get(re.sub(r"^(class|qos|cos|p)\W?|\.0$", "", cell.lower()), 0)
 
 
 def _first_record(table: Table, reading: Reading) -> Row | None:

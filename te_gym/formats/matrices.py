@@ -24,11 +24,12 @@ from te_gym.formats import (
     sndlib,
     totem,
 )
+from te_gym.formats.columns import NUMBER
 from te_gym.formats.entries import Flow, Matrices, Reading
 from te_gym.formats.files import Source, files_in, one_file
 from te_gym.formats.node_names import NodeNames
 from te_gym.formats.numbers import checked_decimal
-from te_gym.formats.roles import NUMBER, checked_columns
+from te_gym.formats.roles import checked_columns
 from te_gym.formats.table import Given, Table
 from te_gym.formats.text import File, natural, shown, warn
 from te_gym.formats.timeline import in_order, without_empty

@@ -1,19 +1,17 @@
 """Which column of a table is what. Each gets a role, or is left out aloud, or stops the reading."""
 
 import re
-from array import array
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
-from itertools import islice
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
-from te_gym import _limits as limits
 from te_gym.errors import InputError, unknown
 from te_gym.formats import headings as words
+from te_gym.formats.columns import NUMBER, Columns, headings_in
 from te_gym.formats.headings import CALENDAR, CLOCK, ENDS, Heading, heading
-from te_gym.formats.table import LEFT_OUT, Row, Table, own_unit
+from te_gym.formats.table import LEFT_OUT, Row, Table
 from te_gym.formats.text import is_comment, listed, plain, shown
 from te_gym.formats.times import has_clock, has_date
-from te_gym.formats.units import Mention, Unit, parsed
+from te_gym.formats.units import parsed
 
 ROLES = {
     "capacity": (
@@ -27,15 +25,18 @@ ROLES = {
     ),
     "volume": (*ENDS, "volume", "time", "class", "flow", "unit", "ignore"),
 }
-NUMBER = re.compile(r"[-+\u2212]?[.,]?[0-9]")
 _NO_END = {
     spell(word) + mark
     for word in ("", "total", "totals", "subtotal", "grand total")
     for spell in (str, str.upper, str.title, str.capitalize)
     for mark in ("", ":")
 }
-_CHUNK = 1024  # rows
-_UNITS_ROW = re.compile(r"[(\[].*[)\]]|[-\u2013\u2014]*")
+_CLASSES = {
+    name: qos
+    for qos, names in enumerate(("1 high gold", "2 medium silver", "3 low bronze"), 1)
+    for name in names.split()
+}
+_CLASS = re.compile("(qos|service|traffic|flow)?(class|qos|cos|priority)(ofservice|level)?")
 _TWO_WAY = re.compile(r".*=(both|bi.*|two.?way|full.*)|(bi.*|two.?way)=(yes|y|true|1)", re.I)
 
 
@@ -62,7 +63,7 @@ def find_headings(table: Table, is_node: Callable[[str], bool]) -> Row | None:
             table.amount == "volume" and cells[2:] and all(map(is_node, cells[1:3]))
         ):
             continue
-        ones = _headings_in(table, row._replace(cells=cells[:200]))
+        ones = headings_in(table, row._replace(cells=cells[:200]))
         if commented and cells[0] != "#" * (table.delimiter != " "):
             after = (x.cells for x in table.head[i + 1 :] if not is_comment(x.cells[0]))
             if len(next(after, ())) != len(ones):
@@ -86,266 +87,175 @@ def _name_both_ends(ones: list[Heading], amount: str, is_node: Callable[[str], b
     )
 
 
-class Columns:
-    """The columns of a table, under the headings `top`; or with none, from the row `top` on."""
+def read_records(columns: Columns, usual: Sequence[str] = ()) -> None:
+    """Of a table with a row for each link or demand. `usual` are the roles by position."""
+    table, ones = columns.table, columns.headings
+    for i, role in enumerate(usual):
+        columns.choose(role, {i: 0}.get)
+    ranks = [{i: words.end_rank(ones[i], role) for i in columns.free()} for role in ENDS]
+    alike = set(ranks[0].values()) & set(ranks[1].values())
+    for role, own in zip(ENDS, ranks, strict=True):
+        matched = {i: rank for i, rank in own.items() if rank in alike - {None, words.LETTER}}
+        columns.choose(role, (matched or own).get)
+    columns.choose(table.amount, lambda i: words.amount_rank(ones[i], table.amount))
+    for role in (*ENDS, "volume")[: 2 + (table.amount == "volume")]:
+        if role not in columns.roles:
+            names = listed([shown(columns.name(i)) for i in columns.free()] or ["none"], 6)
+            problem = f"no column is headed {role}; say in columns which of {names} it is"
+            raise table.file.error(problem, columns.top.line)
+    src, dst = map(columns.roles.index, ENDS)
+    last = max(src, dst, *(i for i, role in enumerate(columns.roles) if role == table.amount))
 
-    def __init__(self, table: Table, top: Row, *, headed: bool = True) -> None:
-        self.table, self.top, self._headed = table, top, headed
-        numbered = [heading(str(i + 1)) for i in range(len(top.cells))]
-        self.headings = _headings_in(table, top) if headed else numbered
-        self.roles = [""] * len(self.headings)
-        self.lines: array[int] = array("q")
-        self.cells: list[list[str]] = [[] for _ in self.headings]
-        self.when: list[int] = []  # the columns that together give the time
-        self._units_line = self._take_units_row() if headed else None
-        for name, role in table.given.columns.items():
-            if name != "rows":
-                self.roles[self._place(name)] = role
-        for role in set(self.roles) - {"", "time", "ignore"}:
-            self._require_one(role, [i for i, own in enumerate(self.roles) if own == role])
+    def is_data(cells: list[str]) -> bool:
+        return len(cells) > last and _NO_END.isdisjoint((cells[src], cells[dst]))
 
-    def free(self) -> list[int]:
-        return [i for i, role in enumerate(self.roles) if not role]
+    columns.load(table.below(columns.top, is_data, headed=columns.headed))
+    columns.choose("unit", partial(unit_rank, columns))
+    if table.amount in columns.roles:
+        place = columns.roles.index(table.amount)
+        table.require_totals(columns.lines, {place: columns.cells[place]})
 
-    def of(self, role: str) -> list[str] | None:
-        return self.cells[self.roles.index(role)] if role in self.roles else None
 
-    def choose(self, role: str, rank: Callable[[int], int | None]) -> None:
-        """Gives `role` to the free column of the lowest rank, unless some column has it."""
-        ranks = {i: own for i in self.free() if (own := rank(i)) is not None}
-        if ranks and role not in self.roles:
-            best = [i for i in ranks if ranks[i] == min(ranks.values())]
-            self._require_one(role, best)
-            self.roles[best[0]] = role
+def choose_of_links(columns: Columns) -> None:
+    """The weight, and what a row says of the other direction."""
+    ones, cells = columns.headings, columns.cells
 
-    def doubt(self, i: int, what: str) -> InputError:
-        name = self.name(i)
-        return self.table.file.error(
-            f"the column {shown(name)} {what}; give its role in columns, such as "
-            f"{shown(f'{name}=ignore')}",
-            self.top.line,
+    def weight_rank(i: int, reverse: bool) -> int | None:
+        first = next(filter(None, cells[i]), "0")
+        fits = words.is_reverse(ones[i]) == reverse and not words.is_money(first)
+        priced = ones[i].key == "cost" and any(one.has("currency") for one in ones)
+        rank = words.weight_rank(ones[i]) if fits and not priced else None
+        return rank if rank in (0, 1) or NUMBER.match(first) else None
+
+    columns.choose("weight", lambda i: weight_rank(i, False))
+    if "weight" in columns.roles:
+        columns.choose("reverse-weight", lambda i: weight_rank(i, True))
+    if "capacity" in columns.roles:
+        fits = [words.is_reverse(one) and words.could_be_amount(one, "capacity") for one in ones]
+        columns.choose("reverse-capacity", lambda i: 0 if fits[i] else None)
+    ends = list(zip(*(columns.of(role) or [] for role in ENDS), strict=True))
+    for i in columns.free():
+        timely = words.time_rank(ones[i]) == 0 or ones[i].key in words.CALENDAR
+        if timely and len(set(zip(ends, cells[i], strict=True))) > len(set(ends)):
+            raise columns.doubt(i, "could give one link at several times")
+
+
+def choose_of_flows(columns: Columns) -> None:
+    """Rows are flows if they have classes, or if ids tell apart those of one pair and time."""
+    ones, cells = columns.headings, columns.cells
+    named = [i for i in columns.free() if _CLASS.fullmatch(ones[i].key)]
+    columns.choose("class", {i: 0 for i in named if any(map(class_of, set(cells[i])))}.get)
+    ids = [i for i in columns.free() if re.fullmatch("flow(id|name|no|number)?", ones[i].key)]
+    pair = [*map(columns.roles.index, ENDS), *columns.when]
+    classed = "class" in columns.roles
+    columns.choose("flow", {i: 0 for i in ids if classed or _varies(columns, i, pair)}.get)
+
+
+def class_of(cell: str) -> int:
+    return _CLASSES.get(re.sub(r"^(class|qos|cos|p)\W?|\.0$", "", cell.lower()), 0)
+
+
+def choose_times(columns: Columns) -> None:
+    """One column with a date and a clock, or else the parts that there are of each."""
+    columns.when = [i for i, role in enumerate(columns.roles) if role == "time"]
+    free = [i for i in columns.free() if any(columns.cells[i])]
+    ranks = {i: words.time_rank(columns.headings[i]) for i in free}
+    fit = sorted((i for i in free if ranks[i] is not None), key=lambda i: ranks[i] or 0)
+    first = {i: next(filter(None, columns.cells[i])) for i in free}
+    dates, clocks = ([i for i in free if has(first[i])] for has in (has_date, has_clock))
+
+    def named(names: Sequence[str]) -> list[int]:
+        return [i for name in names for i in fit if columns.headings[i].key == name]
+
+    if not columns.when:
+        columns.when = [i for i in fit if i in dates and i in clocks][:1]
+    if not columns.when:
+        day = [i for i in fit if i in dates][:1] or named(CALENDAR)
+        steps = [i for i in fit if ranks[i] != 2 and i not in day + dates]
+        steps.sort(key=lambda i: (ranks[i], -len(set(columns.cells[i]))))
+        steps = [i for i in named(CLOCK) or steps[:1] if not day or _varies(columns, i, day)]
+        columns.when = day + ([i for i in fit if i in clocks][:1] or steps)
+    zones = [i for i in free if columns.headings[i].key in ("tz", "zone", "timezone", "utcoffset")]
+    zones = [i for i in zones if re.fullmatch(r"[A-Z]{2,4}T|UTC|[-+][0-9:]+", first[i])]
+    columns.when += (
+        zones[:1]
+        if any(has_clock(columns.cells[i][0]) for i in columns.when if columns.lines)
+        else []
+    )
+    for i in columns.when:
+        columns.roles[i] = "time"
+    for i in (i for i in free if i not in columns.when):
+        timely = ranks[i] in (0, 1) or (not columns.when and i in dates + clocks)
+        if timely and _varies(columns, i, columns.when):
+            raise columns.doubt(i, "could be the time, or a part of it")
+
+
+def finish(columns: Columns) -> None:
+    """Leaves out the columns that have no role, unless one could change the meaning."""
+    amount = columns.table.amount
+    for i in range(1, len(columns.roles)):
+        if columns.roles[i - 1] in (amount, "weight") and columns.table.delimiter == ",":
+            _require_unsplit(columns, i)
+    for i in (i for i in columns.free() if any(columns.cells[i])):
+        one, values = columns.headings[i], set(columns.cells[i])
+        way = re.fullmatch(
+            "(link|traffic|flow)?(dir|direction|(is|un)?directed|(bi|uni)dir.*|(one|two)way)",
+            one.key,
         )
-
-    def name(self, i: int) -> str:
-        return self.headings[i].text or str(i + 1)
-
-    def read_records(self, usual: Sequence[str] = ()) -> None:
-        """Of a table with a row for each link or demand. `usual` are the roles by position."""
-        table, ones = self.table, self.headings
-        for i, role in enumerate(usual):
-            self.choose(role, {i: 0}.get)
-        ranks = [{i: words.end_rank(ones[i], role) for i in self.free()} for role in ENDS]
-        alike = set(ranks[0].values()) & set(ranks[1].values())
-        for role, own in zip(ENDS, ranks, strict=True):
-            matched = {i: rank for i, rank in own.items() if rank in alike - {None, words.LETTER}}
-            self.choose(role, (matched or own).get)
-        self.choose(table.amount, lambda i: words.amount_rank(ones[i], table.amount))
-        for role in (*ENDS, "volume")[: 2 + (table.amount == "volume")]:
-            if role not in self.roles:
-                names = listed([shown(self.name(i)) for i in self.free()] or ["none"], 6)
-                problem = f"no column is headed {role}; say in columns which of {names} it is"
-                raise table.file.error(problem, self.top.line)
-        src, dst = map(self.roles.index, ENDS)
-        last = max(src, dst, *(i for i, role in enumerate(self.roles) if role == table.amount))
-
-        def is_data(cells: list[str]) -> bool:
-            return len(cells) > last and _NO_END.isdisjoint((cells[src], cells[dst]))
-
-        self.load(table.below(self.top, is_data, headed=self._headed))
-        self.choose("unit", self.unit_rank)
-        if table.amount in self.roles:
-            place = self.roles.index(table.amount)
-            table.require_totals(self.lines, {place: self.cells[place]})
-
-    def load(self, rows: Iterable[Row]) -> None:
-        width = len(self.headings)
-        rows = (row for row in rows if row.line != self._units_line)
-        while chunk := list(islice(rows, _CHUNK)):
-            count = (len(self.lines) + len(chunk)) * width
-            limits.require_within(count, limits.DEMANDS, "cells", self.table.file.name)
-            for line, cells in chunk:
-                if len(cells) > width or (len(cells) < width and not self._headed):
-                    raise self._misfit(line, len(cells))
-                cells += [""] * (width - len(cells))
-            self.lines.extend(row.line for row in chunk)
-            once: dict[str, str] = {}  # so that a name that is repeated is kept only once
-            for column, own in zip(
-                self.cells, zip(*(row.cells for row in chunk), strict=True), strict=True
-            ):
-                column.extend(map(once.setdefault, own, own))
-
-    def amounts(self, i: int) -> tuple[list[str], Unit | None]:
-        """A column's cells and the unit of its bare numbers. Units that differ join their cells."""
-        cells, own = self.cells[i], own_unit(self.headings[i], self.top.line)
-        said = self._units
-        if len(spelt := set(said)) == 1 and said[0]:
-            own = [*own, Mention(heading(said[0]).unit or parsed(said[0]), said[0], self.lines[0])]
-        elif len(spelt) > 1:
-            cells = [
-                f"{cell} {unit}" if cell and unit else cell
-                for cell, unit in zip(cells, said, strict=True)
-            ]
-        return cells, self.table.unit(cells, own)
-
-    def choose_times(self) -> None:
-        """One column with a date and a clock, or else the parts that there are of each."""
-        self.when = [i for i, role in enumerate(self.roles) if role == "time"]
-        free = [i for i in self.free() if any(self.cells[i])]
-        ranks = {i: words.time_rank(self.headings[i]) for i in free}
-        fit = sorted((i for i in free if ranks[i] is not None), key=lambda i: ranks[i] or 0)
-        first = {i: next(filter(None, self.cells[i])) for i in free}
-        dates, clocks = ([i for i in free if has(first[i])] for has in (has_date, has_clock))
-
-        def named(names: Sequence[str]) -> list[int]:
-            return [i for name in names for i in fit if self.headings[i].key == name]
-
-        if not self.when:
-            self.when = [i for i in fit if i in dates and i in clocks][:1]
-        if not self.when:
-            day = [i for i in fit if i in dates][:1] or named(CALENDAR)
-            steps = [i for i in fit if ranks[i] != 2 and i not in day + dates]
-            steps.sort(key=lambda i: (ranks[i], -len(set(self.cells[i]))))
-            steps = [i for i in named(CLOCK) or steps[:1] if not day or self._varies(i, day)]
-            self.when = day + ([i for i in fit if i in clocks][:1] or steps)
-        zones = [i for i in free if self.headings[i].key in ("tz", "zone", "timezone", "utcoffset")]
-        zones = [i for i in zones if re.fullmatch(r"[A-Z]{2,4}T|UTC|[-+][0-9:]+", first[i])]
-        self.when += (
-            zones[:1] if any(has_clock(self.cells[i][0]) for i in self.when if self.lines) else []
-        )
-        for i in self.when:
-            self.roles[i] = "time"
-        for i in (i for i in free if i not in self.when):
-            timely = ranks[i] in (0, 1) or (not self.when and i in dates + clocks)
-            if timely and self._varies(i, self.when):
-                raise self.doubt(i, "could be the time, or a part of it")
-
-    def times(self) -> list[str] | None:
-        columns = [self.cells[i] for i in self.when]
-        for column in columns:
-            if not all(column):
-                raise self.table.file.error("the time is missing", self.lines[column.index("")])
-        if len(columns) < 2:
-            return columns[0] if columns else None
-        return list(map(" ".join, zip(*columns, strict=True)))
-
-    def finish(self) -> None:
-        """Leaves out the columns that have no role, unless one could change the meaning."""
-        amount = self.table.amount
-        for i in range(1, len(self.roles)):
-            if self.roles[i - 1] in (amount, "weight") and self.table.delimiter == ",":
-                self._require_unsplit(i)
-        for i in (i for i in self.free() if any(self.cells[i])):
-            one, values = self.headings[i], set(self.cells[i])
-            way = re.fullmatch(
-                "(link|traffic|flow)?(dir|direction|(is|un)?directed|(bi|uni)dir.*|(one|two)way)",
-                one.key,
+        if way and not all(_TWO_WAY.fullmatch(f"{one.key}={value}") for value in values):
+            raise columns.doubt(i, "gives a direction, which is not understood")
+        if re.fullmatch("(unit)?(multiplier|scale|(scale|scaling)?factor)", one.key) and values != {
+            "1"
+        }:
+            raise columns.doubt(i, f"could scale the {amount}")
+        second = amount == "capacity" or words.has_direction(one)
+        if second and words.could_be_amount(one, amount) and any(map(NUMBER.match, values)):
+            raise columns.doubt(
+                i, f"could be {'a second' if amount in columns.roles else 'the'} {amount}"
             )
-            if way and not all(_TWO_WAY.fullmatch(f"{one.key}={value}") for value in values):
-                raise self.doubt(i, "gives a direction, which is not understood")
-            if re.fullmatch(
-                "(unit)?(multiplier|scale|(scale|scaling)?factor)", one.key
-            ) and values != {"1"}:
-                raise self.doubt(i, f"could scale the {amount}")
-            second = amount == "capacity" or words.has_direction(one)
-            if second and words.could_be_amount(one, amount) and any(map(NUMBER.match, values)):
-                raise self.doubt(
-                    i, f"could be {'a second' if amount in self.roles else 'the'} {amount}"
-                )
-        for i, role in enumerate(self.roles):
-            one = self.headings[i]
-            if role == amount and words.has_direction(one) and not self._is_given(i):
-                raise self.doubt(i, "could be of either direction")
-            if role or one.text or any(self.cells[i]):
-                name = self.name(i) + f" ({i + 1})" * (self.name(i) in self.table.roles)
-                self.table.roles[name] = role or LEFT_OUT
+    for i, role in enumerate(columns.roles):
+        one = columns.headings[i]
+        if role == amount and words.has_direction(one) and not columns.is_given(i):
+            raise columns.doubt(i, "could be of either direction")
+        if role or one.text or any(columns.cells[i]):
+            name = columns.name(i) + f" ({i + 1})" * (columns.name(i) in columns.table.roles)
+            columns.table.roles[name] = role or LEFT_OUT
 
-    @cached_property
-    def _units(self) -> list[str]:
-        return self.of("unit") or []
 
-    def _varies(self, i: int, within: Sequence[int]) -> bool:
-        """Whether two rows that agree in the columns `within` differ in column `i`."""
-        keys = [self.cells[j] for j in within]
-        return len(set(zip(self.cells[i], *keys, strict=True))) > max(
-            len(set(zip(*keys, strict=True))), 1
-        )
+def unit_rank(columns: Columns, i: int) -> int | None:
+    first, one = next(filter(None, columns.cells[i]), ""), columns.headings[i]
+    about = one.without("units?|uom|of|measure")
+    if first and one.words and len(about) < len(one.words) and one.has("units?|uom"):
+        ours = not about or words.amount_rank(heading(" ".join(about)), columns.table.amount) == 0
+        return 0 if ours else None
+    return 1 if len(first) > 3 and parsed(first) else None
 
-    def unit_rank(self, i: int) -> int | None:
-        first, one = next(filter(None, self.cells[i]), ""), self.headings[i]
-        about = one.without("units?|uom|of|measure")
-        if first and one.words and len(about) < len(one.words) and one.has("units?|uom"):
-            ours = not about or words.amount_rank(heading(" ".join(about)), self.table.amount) == 0
-            return 0 if ours else None
-        return 1 if len(first) > 3 and parsed(first) else None
 
-    def _require_unsplit(self, i: int) -> None:
-        """An unquoted 1,240 spills into the next column, which may have room for it."""
-        cells, one = self.cells[i], self.headings[i]
-        if self.roles[i] not in ("", "weight") or self._is_given(i):
-            return
-        wordy = not self.roles[i] and (
-            one.has("notes?|comments?|remarks?|description")
-            or not one.text
-            or 2 * sum(map(bool, map(NUMBER.match, cells))) <= len(cells)
-        )
-        if not wordy and not self.roles[i]:
-            return
-        spilt = re.compile(r"[0-9]{3}(\.[0-9]+)?" if wordy else "0[0-9]{2}")
-        for line, before, cell in zip(self.lines, self.cells[i - 1], cells, strict=True):
-            if cell and spilt.fullmatch(cell) and re.fullmatch("[1-9][0-9]{0,2}", before):
-                raise self.table.file.error(
-                    f"the comma in '{before},{cell}' could be part of one number; put the number "
-                    f"in quotes, or give {shown(self.name(i))} a role in columns",
-                    line,
-                )
+def _varies(columns: Columns, i: int, within: Sequence[int]) -> bool:
+    """Whether two rows that agree in the columns `within` differ in column `i`."""
+    keys = [columns.cells[j] for j in within]
+    return len(set(zip(columns.cells[i], *keys, strict=True))) > max(
+        len(set(zip(*keys, strict=True))), 1
+    )
 
-    def _is_given(self, i: int) -> bool:
-        return any(name != "rows" and self._place(name) == i for name in self.table.given.columns)
 
-    def _place(self, name: str) -> int:
-        texts = [one.text for one in self.headings]
-        for spell in (str, plain, lambda text: heading(text).key):
-            if (spelt := list(map(spell, texts))).count(spell(name)) == 1 and spell(name):
-                return spelt.index(spell(name))
-        if re.fullmatch("[1-9][0-9]{0,8}", name) and int(name) <= len(texts):
-            return int(name) - 1
-        problem = (
-            f"columns names {shown(name)}, which is not one of {listed(list(map(shown, texts)), 8)}"
-        )
-        raise self.table.file.error(problem, self.top.line)
-
-    def _require_one(self, role: str, places: list[int]) -> None:
-        if len(places) > 1:
-            both = " and ".join(shown(self.name(i)) for i in places[:2])
-            problem = f"{both} both look like the {role} column; say in columns which it is"
-            raise self.table.file.error(problem, self.top.line)
-
-    def _take_units_row(self) -> int | None:
-        """A row of units below the headings becomes a part of them."""
-        line, cells = next((row for row in self.table.head if row.line > self.top.line), (0, []))
-        marked = any(len(cell) > 2 and parsed(cell.strip("()[]")) for cell in cells)
-        if len(cells) > len(self.headings) or any(map(NUMBER.match, cells)):
-            return None
-        if not cells or not (marked or all(map(_UNITS_ROW.fullmatch, cells))):
-            return None
-        for i, unit in enumerate(cell.strip("()[]-\u2013\u2014") for cell in cells):
-            if unit and parsed(unit) != (self.headings[i].unit or ""):
-                self.headings[i] = heading(f"{self.headings[i].text} ({unit})")
-        return line
-
-    def _misfit(self, line: int, found: int) -> InputError:
-        if not self._headed:
-            return self.table.file.error(
-                f"expected {len(self.headings)} values, and found {found}", line
+def _require_unsplit(columns: Columns, i: int) -> None:
+    """An unquoted 1,240 spills into the next column, which may have room for it."""
+    cells, one = columns.cells[i], columns.headings[i]
+    if columns.roles[i] not in ("", "weight") or columns.is_given(i):
+        return
+    wordy = not columns.roles[i] and (
+        one.has("notes?|comments?|remarks?|description")
+        or not one.text
+        or 2 * sum(map(bool, map(NUMBER.match, cells))) <= len(cells)
+    )
+    if not wordy and not columns.roles[i]:
+        return
+    spilt = re.compile(r"[0-9]{3}(\.[0-9]+)?" if wordy else "0[0-9]{2}")
+    for line, before, cell in zip(columns.lines, columns.cells[i - 1], cells, strict=True):
+        if cell and spilt.fullmatch(cell) and re.fullmatch("[1-9][0-9]{0,2}", before):
+            raise columns.table.file.error(
+                f"the comma in '{before},{cell}' could be part of one number; put the number "
+                f"in quotes, or give {shown(columns.name(i))} a role in columns",
+                line,
             )
-        hint = "; does a number or a name hold a comma?" * (self.table.delimiter == ",")
-        return self.table.file.error(
-            f"{found} values under {len(self.headings)} headings{hint}", line
-        )
-
-
-def _headings_in(table: Table, row: Row) -> list[Heading]:
-    cells = row.cells
-    if table.delimiter == " " and any(cell[:1] in "#([" for cell in cells if cell):
-        cells = re.sub(r" ([(\[])", r"\1", " ".join(cells).lstrip("# ")).split()
-    return [heading(cell) for cell in cells]

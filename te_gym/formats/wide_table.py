@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
+from te_gym.formats import roles
+from te_gym.formats.columns import NUMBER, Columns
 from te_gym.formats.entries import Matrices, Reading
 from te_gym.formats.headings import heading
-from te_gym.formats.roles import NUMBER, Columns
 from te_gym.formats.table import TOTAL, Row, Table
 from te_gym.formats.text import shown
 from te_gym.formats.times import Stamp
@@ -46,18 +47,18 @@ def read_matrices(
     if not columns.lines:
         raise file.error("the table has no values")
     take_totals(columns, list(pairs))
-    columns.choose_times()
+    roles.choose_times(columns)
     if (
         not columns.when
         and 0 in columns.free()
         and not re.search("[<>\u2190-\u21ff]", top.cells[0])
     ):
         columns.roles[0], columns.when = "time", [0]
-    columns.choose("unit", columns.unit_rank)
+    columns.choose("unit", lambda i: roles.unit_rank(columns, i))
     for i in columns.free():
         if any(map(NUMBER.match, columns.cells[i])) and top.cells[i]:
             raise columns.doubt(i, "is neither the time nor two of the nodes")
-    columns.finish()
+    roles.finish(columns)
     reading.require_room(len(columns.lines), file.name)
     matrices, found = (
         np.zeros((len(columns.lines), size, size)),

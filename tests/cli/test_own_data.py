@@ -47,6 +47,30 @@ def test_inspect_shows_what_was_read_and_draws_it(run, tmp_path):
     assert json.loads(run("inspect sndlib/polska --json"))["steps"] == 0
 
 
+def test_inspect_shows_the_roles_units_and_times_that_a_task_file_keeps(run, tmp_path):
+    (tmp_path / "net.csv").write_text("In Gbit/s\nvon,nach,capacity,km\nA,B,10,7\n")
+    rows = [f"02.03.2026 09:{5 * (i // 2):02},A,B,{i + 1},{i % 2 + 1}" for i in range(24)]
+    (tmp_path / "tm.csv").write_text("\n".join(["when,from,to,n (Mbps),Klasse", *rows]))
+    files = "net.csv tm.csv --column von=source --column nach=destination"
+    assert "if 'Klasse' is the time, a class" in run(f"inspect {files}")
+    assert "HEADING=ROLE" in run(f"inspect {files} --traffic-column class")
+    run(f"new {files} --traffic-column Klasse=class --environment Endpoint")
+    for source in (f"{files} --traffic-column 5=class", "task.yaml"):
+        found = json.loads(run(f"inspect {source} --json"))
+        assert [list(roles.values()) for roles in found["columns"].values()] == [
+            ["source", "destination", "capacity", "left out"],
+            ["time", "source", "destination", "volume", "class"],
+        ]
+        assert found["units"] == {
+            "capacity": {"unit": "Gbit/s", "from": "the note 'In Gbit/s'"},
+            "volume": {"unit": "Mbit/s", "from": "'n (Mbps)'"},
+        }
+        figures = [found[key] for key in ("first_time", "last_time", "interval", "flows")]
+        assert figures == ["2026-03-02 09:00:00", "2026-03-02 09:55:00", 300, 2]
+    assert "km: left out" in " ".join(run("inspect task.yaml").split())
+    assert json.loads(run("eval task.yaml --agent first-fit --json"))["mean"]["satisfied"] == 1
+
+
 @pytest.mark.parametrize(
     ("scale", "warning"),
     [

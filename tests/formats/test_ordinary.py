@@ -488,6 +488,7 @@ def test_networks(text, expected, warning, path_of):
         ),
         (f"{LINKS}\nAlta,Bodo,10.000\nBodo,Cork,40\n", "ambiguous", {"decimal": "."}, TWO),
         (f"{LINKS}\nAlta,Bodo,10\nBodo by Sea,Alta\n", "no capacity", None, None),
+        ("from,to\nKilo,Lima\n", "1 of 1 links have no capacity", None, None),
         ("n08", "no capacity", {"capacity": 1}, both_ways(AB=1, BC=1)),
         (
             "von,nach\nAlta,Bodo\nBodo,Cork\n",
