@@ -40,7 +40,7 @@ _PLAIN = {
 }
 _NOT_AMOUNT = {
     "capacity": "used|usage|load|traffic|demand|volume|util[a-z]*|peak|avg|average|throughput"
-    "|errors?|loss|drops?|fail[a-z]*|cost|price|units?",
+    "|errors?|loss|drops?|fail[a-z]*|cost|price|units?|propagation|light",
     "volume": "capacity|cap|speed|limit|errors?|loss|lost|drops?|dropped|packets?|pkts?|sampl[a-z]*"
     "|units?",
 }
@@ -108,14 +108,9 @@ def end_rank(one: Heading, role: str) -> int | None:
     for rank, words in enumerate(_END_WORDS[role]):
         for more, places in enumerate((_NODE, _PLACE)):
             if re.fullmatch(f"({places}){{0,2}}({words})({places}){{0,2}}", one.key):
-                letter = rank == 2 and len(one.key) == 1
-                return (
-                    None
-                    if one.key.isdigit()
-                    else LETTER
-                    if letter
-                    else 4 * rank + 2 * more + one.key.endswith("id")
-                )
+                if len(one.key) > 1:
+                    return 4 * rank + 2 * more + one.key.endswith("id")
+                return None if one.key.isdigit() else LETTER + (one.key == "t")  # t may be the time
     return None
 
 

@@ -7,7 +7,7 @@ from te_gym.errors import InputError
 from te_gym.formats.text import shown, warn
 from te_gym.formats.times import Stamp, moments
 
-_ONE_POLL = 60  # seconds, if no pair comes twice to show the interval
+_ONE_POLL = 60  # seconds; times that are all further apart are never of one poll
 
 
 def in_polls(step: Ints, pair: Ints, stamps: list[Stamp]) -> tuple[Ints, list[Stamp]]:
@@ -49,6 +49,9 @@ def in_polls(step: Ints, pair: Ints, stamps: list[Stamp]) -> tuple[Ints, list[St
 def _starts(seconds: Floats, again: Floats) -> Bools:
     """Which of the sorted times start a poll. A poll ends before any pair comes `again`."""
     pauses = np.diff(seconds, prepend=-np.inf)
+    steady = len(pauses) > 2 and np.ptp(pauses[1:]) == 0 and pauses[1] >= 5
+    if steady or pauses.min() > _ONE_POLL:
+        return np.ones(len(seconds), bool)
     if not len(again):
         return np.asarray(pauses > (_ONE_POLL if np.ptp(seconds) < _ONE_POLL else -1))
     period = again.min()

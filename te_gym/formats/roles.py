@@ -143,8 +143,12 @@ def choose_of_links(columns: Columns) -> None:
 def choose_of_flows(columns: Columns) -> None:
     """Rows are flows if they have classes, or if ids tell apart those of one pair and time."""
     ones, cells = columns.headings, columns.cells
+
+    def fits(i: int) -> bool:
+        return (all if ones[i].has("priority|cos") else any)(map(class_of, set(cells[i])))
+
     named = [i for i in columns.free() if _CLASS.fullmatch(ones[i].key)]
-    columns.choose("class", {i: 0 for i in named if any(map(class_of, set(cells[i])))}.get)
+    columns.choose("class", {i: 0 for i in named if cells[i] and fits(i)}.get)
     ids = [i for i in columns.free() if re.fullmatch("flow(id|name|no|number)?", ones[i].key)]
     pair = [*map(columns.roles.index, ENDS), *columns.when]
     classed = "class" in columns.roles
@@ -172,7 +176,7 @@ def choose_times(columns: Columns) -> None:
     if not columns.when:
         day = [i for i in fit if i in dates][:1] or named(CALENDAR)
         steps = [i for i in fit if ranks[i] != 2 and i not in day + dates]
-        steps.sort(key=lambda i: (ranks[i], -len(set(columns.cells[i]))))
+        steps.sort(key=lambda i: (ranks[i], len(set(columns.cells[i])) * (1 if ranks[i] else -1)))
         steps = [i for i in named(CLOCK) or steps[:1] if not day or _varies(columns, i, day)]
         columns.when = day + ([i for i in fit if i in clocks][:1] or steps)
     zones = [i for i in free if columns.headings[i].key in ("tz", "zone", "timezone", "utcoffset")]

@@ -19,7 +19,8 @@ _IN_TEXT = re.compile(
     re.I,
 )
 _SCALE = re.compile(
-    r"\b(thousands|millions|billions|hundreds|percent(age)?)\b|\b(in|of) (%|10+\b|packets|erlang)"
+    r"\b(thousands|millions|billions|hundreds|percent(age)?)\b"
+    r"|(?<![0-9] )\bin (%|10+\b|packets|erlang)"
     r"|\b(pps|packets? ?(/|per) ?s)|(\bx|[\u00d7*]) ?1[0,. ]*0\b|'000",
     re.I,
 )
@@ -103,6 +104,9 @@ def mentions(text: str, line: int, other: str) -> Iterator[Mention]:
     elif not any(units_in(text)) and (said := _SOME_UNIT.search(text)):
         yield Mention(parsed(said[1] or ""), text, line)
     for match, unit in units_in(text):
+        figure = re.search(r"([^\W\d]*|[^\w\s]) *[0-9][0-9.,]*[ _]?$", text[: match.start()])
+        if figure and figure[1].lower() not in ("in", "of", "x", "unit", "units", *"(:=[*\u00d7"):
+            continue  # such as "the 100 Gbps core"
         led = re.search(r"(\bin|[(\[:=]|^#?) *$", text[: match.start()], re.I)
         spelt_out = len(match[0]) > 3 and not re.match("bit|byte|octet", match[0], re.I)
         if match[1] or spelt_out or (led and (match.start() or match.end() == len(text))):

@@ -222,6 +222,10 @@ def cases(names, rows):
         ("# unit: M\nsrc,dst,volume\nAlta,Bodo,500\nBodo,Cork,2000\n", HALF_AND_TWO, ""),
         *((f"{corner},{SQUARE}", TURNED, "") for corner in ("Rx \\ Tx", "D/S")),
         (f"# one row to a site\n,{SQUARE}", FORWARD, "left out"),
+        (at_times(1, 2, 3, 4, heading="t,s,d,volume"), IN_TURN, ""),
+        (polled("09:00:00", "09:00:10", "09:00:20"), [{"AB": 1}, {"BC": 2}, {"CA": 3}], ""),
+        ("# the 100 Gbps core\nsrc,dst,volume\nAlta,Bodo,1\n", IN_TURN[:1], "left out"),
+        ("src,dst,volume,priority\nAlta,Bodo,1,5\nBodo,Cork,2,1\n", TURNED, "'priority'"),
         ("t13", [{"AB": 1, "CA": 2}, {"AB": 3, "CA": 4}], ""),
         ("Bodo \u2190 Alta,to Cork from Bodo\n1,2\n", TURNED, ""),
         (
