@@ -45,15 +45,17 @@ def cells_of(file: File, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for row in reader:
             cells = list(map(str.strip, row))
-            start = cells[0][:4] if cells else "a"
-            if start.lower() != "sep=" and not (
-                start[:1] in "`~-=+:" and _DRAWN.fullmatch("".join(cells)[:200])
-            ):
+            start = cells[0] if cells else "a"
+            if not (start[:1] in "`~-=+:" or start[3:4] == "=") or not _is_drawn(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise file.error(f"not a valid table: {error}", reader.line_num) from None
     if file.text.count('"') % 2 and re.search(r'(^|[\n,;\t])"[^"]*$', file.text):
         raise file.cut_short("a quotation mark is never closed")
+
+
+def _is_drawn(cells: list[str]) -> bool:
+    return cells[0].lower().startswith("sep=") or bool(_DRAWN.fullmatch("".join(cells)[:200]))
 
 
 def _are_tabs_spaces(lines: list[str]) -> bool:

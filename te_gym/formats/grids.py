@@ -216,10 +216,18 @@ def _labelled(table: Table, top: Row, below: list[Row], reading: Reading) -> Mat
     if index is not None:
         names = columns.cells[index]
         exact, loose = ({key: i for i, key in enumerate(keys)} for keys in (labels, order.tolist()))
-        for i, node in enumerate(nodes.find(file, names, lines).tolist()):
-            place[i] = exact.get(names[i], loose.get(node, -1))
-            if place[i] < 0 or place[i] in place[i - i % size : i]:
+        once: dict[str, int] = {}
+        for name, line in zip(names, lines, strict=True):
+            once.setdefault(name, line)
+        found = dict(
+            zip(once, nodes.find(file, list(once), list(once.values())).tolist(), strict=True)
+        )
+        seen = set()
+        for i, name in enumerate(names):
+            place[i] = exact.get(name, loose.get(found[name], -1))
+            if place[i] < 0 or (i // size, place[i]) in seen:
                 raise file.error(f"{shown(names[i])} has no column, or has a row already", lines[i])
+            seen.add((i // size, place[i]))
     for i, column in enumerate(place.tolist()):
         if (own := columns.cells[places[column]])[i] in _NO_VALUE:
             own[i] = "0"

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from string import ascii_letters
+from typing import cast
 
 import numpy as np
 
@@ -33,15 +34,19 @@ class Numbers:
     """
 
     def __init__(
-        self, file: File, cells: Iterable[object], decimal: str | None, delimiter: str = ""
+        self, file: File, cells: Sequence[object], decimal: str | None, delimiter: str = ""
     ) -> None:
         self._file, self._delimiter = file, delimiter
-        texts = [cell for cell in cells if isinstance(cell, str)]
-        marked = [text for text in texts if "." in text or "," in text]
-        self._decimal = decimal or next(filter(None, map(_mark_of, marked)), None)
-        self._unsure = bool(marked) and self._decimal is None
+        try:
+            joined, all_text = "".join(texts := cast("Sequence[str]", cells)), True
+        except TypeError:
+            texts = [cell for cell in cells if isinstance(cell, str)]
+            joined, all_text = "".join(texts), False
+        commas, marked = "," in joined, "," in joined or "." in joined
+        self._decimal = decimal or next(filter(None, map(_mark_of, texts if marked else ())), None)
+        self._unsure = marked and self._decimal is None
         dotted = self._decimal == "." or (self._decimal is None and delimiter != ";")
-        self._simple = not marked or (dotted and not any("," in text for text in marked))
+        self._simple = all_text and (not marked or (dotted and not commas))
 
     def rate(self, cell: object, line: int | None, what: str) -> tuple[float, float | None]:
         """A number that is finite and not negative, and the bit/s in its unit if it has one."""
@@ -137,7 +142,7 @@ class Numbers:
 def _plain(cells: Sequence[object]) -> Floats | None:
     """All at once, if all are valid and written as Python would."""
     try:
-        values = np.array([float(cell) if type(cell) is str else math.nan for cell in cells])
+        values = np.fromiter(map(float, cast("Sequence[str]", cells)), float, len(cells))
     except ValueError:
         return None
     return values if ((values >= 0) & (values <= LARGEST)).all() else None

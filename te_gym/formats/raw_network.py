@@ -141,7 +141,7 @@ def build(raw: RawNetwork, capacity: float | str | None, decimal: str | None) ->
         warn(f"{file.name}: {len(raw.links) - len(links)} links from a node to itself were dropped")
     both_ways = not _is_directed(raw, links)
     links = _without_repeats(raw, links, both_ways)
-    cells = [value for link in links for value in (link.capacity, link.weight)]
+    cells = [value for link in links for value in link[3:] if value is not None]
     numbers = Numbers(file, cells, decimal, raw.delimiter)
     weights = _weights(file, links, numbers)
     capacities, unit = _capacities(raw, links, numbers, weights, capacity)

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -138,6 +139,8 @@ class Table:
         """That of the bare numbers among `cells`, whose column has the mentions `own`."""
         if self.given.unit:
             return self.given.unit
+        if not own and not self.notes:
+            return None
         if not own and all(cell[-1:].isalpha() or cell in ("", "0") for cell in cells):
             return None
         unit = units.decided(self.file, own, self._mentions)
@@ -163,25 +166,25 @@ class Table:
 
     def require_sum(self, total: str, cells: Sequence[str], line: int) -> None:
         if not self.adds_up(total, cells):
-            texts = [*cells, total]
-            self.numbers(texts).require_sure_dots(texts, [line] * len(texts), "the value")
             problem = f"the total {shown(total)} is not the sum of its values; is one missing?"
             raise self.file.error(problem, line)
 
     def adds_up(self, total: str, cells: Sequence[str]) -> bool:
-        """But for rounding. What is no number is left for its reader to refuse."""
-        texts = [total, *filter(None, cells)]
-        numbers = self.numbers(texts)
-        try:
-            values, own = zip(*(numbers.rate(text, None, "") for text in texts), strict=True)
-        except InputError:
-            return True
-        if any(own) and not all(own):
-            return True
-        said, *parts = (value * (unit or 1) for value, unit in zip(values, own, strict=True))
-        decimals = len(re.sub(r"^[^.,]*$|.*[.,]|[^0-9]", "", total))
-        rounding = len(texts) * 10.0**-decimals * (own[0] or 1) / 2
-        return bool(abs(sum(parts) - said) <= max(min(rounding, 0.02 * said), 1e-6 * said))
+        """But for rounding, with either decimal mark. What is no number is left to its reader."""
+        texts, tried = [total, *filter(None, cells)], False
+        for mark in self.given.decimal or ".,":
+            rate = Numbers(self.file, texts, mark).rate
+            with suppress(InputError):
+                values, own = zip(*(rate(text, None, "") for text in texts), strict=True)
+                if any(own) and not all(own):
+                    return True
+                said, *parts = (x * (unit or 1) for x, unit in zip(values, own, strict=True))
+                decimals = sum(map(str.isdigit, total.partition(mark)[2]))
+                rounding = len(texts) * 10.0**-decimals * (own[0] or 1) / 2
+                if abs(sum(parts) - said) <= max(min(rounding, 0.02 * said), 1e-6 * said):
+                    return True
+                tried = True
+        return not tried
 
     def unused(self) -> str:
         """What was left out, for a warning. It also records the roles."""

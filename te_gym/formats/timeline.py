@@ -44,7 +44,8 @@ def in_order(found: list[tuple[str, Matrices]], day_first: bool | None) -> Timel
         name = next(name for name, part in found if not part.stamps)
         warn(f"{name} has no times, so those of the other files were left out")
     titles = [hint for _, part in found for hint in part.hints]
-    names = [Stamp(time, name) for name, _ in found if (time := time_in(PurePath(name).name))]
+    dated = found if time_in(PurePath(found[0][0]).name) else []
+    names = [Stamp(time, name) for name, _ in dated if (time := time_in(PurePath(name).name))]
     for hints in (titles, names):
         if 1 < len({hint.text for hint in hints}) == len(hints) == len(places):
             try:
