@@ -55,6 +55,7 @@ SETTINGS: dict[tuple[str, str], dict[str, Any]] = {
     ("Allocation-UsCarrier-v0", "constant"): {"steps": 900, "validate_every": 300},
     ("CriticalFlow-Sprintlink-v0", "flexdate"): _SHORTER,
     ("CriticalFlow-Tiscali-v0", "flexdate"): _SHORTER,
+    ("RangeRouting-Tiscali-v0", "larri-tuned"): {"steps": 2500},
     ("Allocation-UsCarrier-v0", "teal"): {"validate_on": 10},
     ("Allocation-UsCarrier-v0", "load-gnn"): {"validate_on": 10} | _tuned("Geant", 1200, 4000),
     ("Allocation-Kdl-v0", "teal"): _tuned("UsCarrier", 1600, 8000),

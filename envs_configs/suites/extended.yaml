@@ -54,14 +54,14 @@ methods:
   - {agent: raecke, tasks: [RangeRouting-*]}
   - cope
   - mcf
-  - {agent: past-range, without: ["*-Demo-*"]}
-  - {agent: range-target, without: ["*-Demo-*", "*-Tiscali-*"]}
+  - {agent: past-range, without: ["*-Demo-*", "*-Tiscali-*"]}
+  - {agent: range-target, tasks: ["*-Brain-*", "*-Pod*"]}
   - {agent: tmp, <<: &trained {shipped: true, without: ["*-Demo-*"]}}
   - {agent: tmp, name: tmp-least-load, settings: {least_load: true}, tasks: ["*-Cernet-*"]}
   - {agent: dote, <<: *trained}
   - {agent: figret, <<: *trained}
-  - {agent: larri, <<: *trained}
-  - {agent: larri-tuned, <<: *trained}
+  - {agent: larri, <<: &labelled {shipped: true, without: ["*-Demo-*", "*-Pod*"]}}
+  - {agent: larri-tuned, <<: *labelled}
   # Endpoint
   - hash
   - first-fit

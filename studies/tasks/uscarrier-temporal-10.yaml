@@ -2,7 +2,7 @@ version: 1
 description: Allocation-UsCarrier-v0, with 10 times the variance between steps added
 environment: Allocation-v0
 network: uscarrier
-traffic: {model: heavy-tailed, steps: 805, seed: 10, total: 23000}
+traffic: {model: heavy-tailed, steps: 803, seed: 10, total: 23000}
 split_at: [700, 800]
 perturbation: {temporal: 10}
 options: {gap: 0.005}
