@@ -40,7 +40,7 @@ def _between_sites(context: Context) -> Policy:
 def _on_tunnels(scenario: Scenario, shares: "csr_array[np.float64]") -> np.ndarray:
     """(D, K) what each pair sends, shared by the mean of its flow along each of its tunnels."""
     uses, (pairs, slots) = scenario.paths.incidence(), scenario.paths.mask.shape
-    along = uses.multiply(shares[np.repeat(np.arange(pairs), slots)]).sum(axis=1)
+    along: np.ndarray = uses.multiply(shares[np.repeat(np.arange(pairs), slots)]).sum(axis=1)
     along = (along / uses.sum(axis=1).clip(min=1)).reshape(pairs, slots)
     along[:, 0] += ~along.any(axis=1)
     pair = np.repeat(np.arange(pairs), np.diff(shares.indptr))

@@ -127,7 +127,7 @@ class Table:
     def gap(self) -> float | None:
         """From the control to 1: the room that the task leaves for learning."""
         control = self.ranked.get(CONTROL)
-        return control and 1 - control.value.value
+        return None if control is None else 1 - control.value.value
 
     @property
     def too_close(self) -> bool:

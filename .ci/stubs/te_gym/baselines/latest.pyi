@@ -1,0 +1,1 @@
+from baselines.latest import *  # noqa: F403
