@@ -107,3 +107,11 @@ def test_only_allocation_is_scored_online():
         te_gym.evaluate("RangeRouting-Demo-v0", "ecmp", online=300)
     with pytest.raises(InputError, match="online must be"):
         te_gym.evaluate("Allocation-Demo-v0", "lp-all", online=0)
+
+
+def test_link_flows_that_are_ready_at_once_score_as_they_do_offline():
+    offline, online = (
+        te_gym.evaluate("Allocation-Demo-v0", "ncflow", steps=2, online=interval)
+        for interval in (None, 1e9)
+    )
+    assert online.mean["score"] == pytest.approx(offline.mean["score"])

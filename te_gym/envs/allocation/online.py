@@ -12,7 +12,7 @@ from te_gym._arrays import Floats, finite, number
 from te_gym.envs.allocation.env import AllocationEnv
 from te_gym.envs.forms.single import unwrapped
 from te_gym.errors import InputError
-from te_gym.simulation import simulate
+from te_gym.simulation import LinkFlows, simulate
 
 
 class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
@@ -21,7 +21,8 @@ class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
     The old routing meets the new matrix, and drops what it sends over links that have failed since.
     An action that is given while an earlier one is still being computed is ignored. The reward and
     `info` are means over the interval, and `info["stale"]` is the share of it that was routed by an
-    earlier step's action. An episode starts on each pair's first path.
+    earlier step's action. An episode starts on each pair's first path. Link flows alone go round
+    a later failure, as they always do.
 
     It wraps an `AllocationEnv` for "flow" or "latency", with episodes of several steps. Put `ADMM`
     and other action wrappers outside it.
@@ -50,9 +51,10 @@ class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
         self._start()
 
     def _start(self) -> None:
-        self._active: Floats = np.zeros(self._core.scenario.paths.mask.shape)
-        self._active[:, 0] = 1.0
-        self._pending: tuple[Floats, float] | None = None  # and the intervals until it is ready
+        first = np.zeros(self._core.scenario.paths.mask.shape)
+        first[:, 0] = 1.0
+        self._active: Floats | LinkFlows = first
+        self._pending: tuple[Floats | LinkFlows, float] | None = None  # and its intervals to go
         self._shown = time.perf_counter()
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> Any:
@@ -60,25 +62,30 @@ class Online(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
         self._start()
         return observation, info | {"stale": 0.0}
 
-    def step(self, action: ArrayLike) -> Any:
+    def step(self, action: ArrayLike | LinkFlows) -> Any:
         delay = time.perf_counter() - self._shown if self._delay is None else self._delay
         delay = number(delay(), "delay") if callable(delay) else delay
         scenario, rules, index = self._core.scenario, self._core._rules, self._core._current()
         demand, capacity = rules.table.state(index)
-        action = finite(action, "action", self._active.shape)
+        if not isinstance(action, LinkFlows):
+            action = finite(action, "action", scenario.paths.mask.shape)
         fresh = self._pending is None
         if self._pending is None:
             splits = simulate(scenario, demand, action, capacity=capacity).splits
-            self._pending = splits, delay / self._interval
+            routing = action if isinstance(action, LinkFlows) else splits
+            self._pending = routing, delay / self._interval
         (coming, wait), live = self._pending, scenario.paths.bottleneck(capacity) > 0
 
+        def in_force() -> Floats | LinkFlows:
+            return self._active if isinstance(self._active, LinkFlows) else self._active * live
+
         early = min(wait, 1.0)  # the share of this interval before it is ready
-        before = rules.play(index, self._active * live, "action").info
+        before = rules.play(index, in_force(), "action").info
         if wait <= 1.0:
             self._active, self._pending = coming, None
         else:
             self._pending = coming, wait - 1.0
-        observation, _, terminated, truncated, info = self.env.step(self._active * live)
+        observation, _, terminated, truncated, info = self.env.step(in_force())
         for key in ("score", "mlu", "satisfied"):
             info[key] = early * before[key] + (1 - early) * info[key]
         info["stale"] = early if fresh else 1.0
