@@ -80,7 +80,8 @@ def least_load_splits(scenario: Scenario, demand: np.ndarray, capacity: np.ndarr
     owner = np.unique(pair, return_inverse=True)[1]
     sent = csr_array((np.ones(len(pair)), (owner, np.arange(len(pair)))))
     limits = np.r_[np.full(len(capacity), 1 + 1e-7), -np.ones(sent.shape[0])]
-    cost, splits = load.sum(axis=1), best.splits.copy()
+    weight = scenario.network.weight  # it settles ties between paths of as many hops
+    cost, splits = load @ (1 + 1e-4 * weight / weight.max()), best.splits.copy()
     found = oracles.linear_program(
         cost / cost.mean(), vstack([used, -sent]), limits, np.ones_like(cost)
     )

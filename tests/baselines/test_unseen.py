@@ -157,4 +157,4 @@ def test_the_least_load_is_that_of_a_plain_program_at_the_least_mlu(seed):
     )  # fmt: skip
     action = latest.least_load_splits(scenario, demand, capacity)
     found = twin.simulate(scenario, demand, action, "mlu", capacity)
-    assert (found.value, found.load.sum()) == pytest.approx((least, plain.fun), rel=1e-5)
+    assert (found.value, found.load.sum()) == pytest.approx((least, plain.fun), rel=1e-4)
