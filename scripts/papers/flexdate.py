@@ -31,7 +31,7 @@ PARTS: list[Part] = [
     ("a higher penalty", "te_gym/envs/critical_flow/scoring.py",
      "abilene-mu-2.yaml", "flexdate", "less disturbance", moved),
     ("the number of flows", "agents/flexdate/model.py",
-     "abilene-solver.yaml", "flexdate-paper", "21 to 40", flows),
+     "abilene-solver.yaml", "flexdate-paper", "21 to 40, and 39.0 on average", flows),
     ("DATE", "agents/flexdate",
      CRITICAL, "date", "a plot", moved),
 ]  # fmt: skip

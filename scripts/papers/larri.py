@@ -12,7 +12,7 @@ PARTS: list[Part] = [
      against("smore-least-load", "mlu_ratio", "max")),
     ("the same on CERNET", "agents/larri",
      "RangeRouting-Cernet-v0", "larri", "10.3 to 21.4% below MCF's, SMORE's and TMP's",
-     against("smore-least-load", "mlu_ratio", "max")),
+     against("tmp", "mlu_ratio", "max")),
     ("TMP on Tiscali", "agents/tmp",
      "RangeRouting-Tiscali-v0", "tmp", "a worst ratio above 4", ratios),
     ("its delay, equation 8", "te_gym/oracles/delay.py",

@@ -38,7 +38,7 @@ PARTS: list[Part] = [
     ("LP-all", "te_gym/oracles/path_program.py",
      USCARRIER, "lp-all", "under 1 s, with Gurobi", timed),
     ("LP-top", "baselines/lp_top.py",
-     KDL, "lp-top-pinned", "27 times Teal's time", timed),
+     KDL, "lp-top-pinned-online", "27 times Teal's time", timed),
     ("POP", "baselines/pop.py",
      USCARRIER, "pop-paper", "seconds, with Gurobi", timed),
     ("NCFlow", "baselines/ncflow",
