@@ -14,7 +14,7 @@ from te_gym.results.commands import stem
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS, STUDIES = ROOT / "results", ROOT / "studies"
 SUITES = {"core": RESULTS, "extended": RESULTS}
-SUITES |= {str(path): STUDIES for path in sorted(STUDIES.glob("*.yaml"))}
+SUITES |= {str(path): STUDIES for path in sorted(STUDIES.glob("*.yaml")) if path.is_file()}
 
 METHODS = {  # in the order of the manual's tables
     "Allocation-v0": [

@@ -12,6 +12,7 @@ from te_gym._documents import to_json
 from te_gym._storage import write_atomically
 from te_gym.benchmark.leaderboard.board import board_of
 from te_gym.benchmark.leaderboard.folder import read_folder
+from te_gym.benchmark.leaderboard.publish import write_site
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.benchmark.sweeps.sweep import pending
 from te_gym.results.verification import verify
@@ -86,3 +87,11 @@ def test_reproduce_stops_at_a_failure_that_is_not_the_published_outcome(
         reproduce.redo("smoke", tmp_path, "*/top-k")
     if kind == "time-out":
         reproduce.redo("smoke", tmp_path, "*/top-k")
+
+
+def test_the_studies_make_a_board_of_their_own_to_which_the_site_links(tmp_path):
+    board = write_site(STUDIES, tmp_path / "studies")
+    rows = {(table.task, row.method) for table in board.tables for row in table.rows}
+    assert rows == {(job.task.name, job.name) for job, folder in jobs() if folder == STUDIES}
+    write_site(RESULTS / "Allocation-Demo-v0", tmp_path)
+    assert '<a href="./studies/index.html">' in (tmp_path / "index.html").read_text("utf-8")
