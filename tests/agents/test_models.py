@@ -28,7 +28,7 @@ MODELS = {
     "load-gnn": (load_gnn, {}),
     "teal": (teal, {}),
     "teal-at-scale": (teal, {**teal.large, "pairs": 10}),
-    **{job.name: (teal, job.settings) for job, _ in jobs() if job.name.startswith("teal-")},
+    **{j.name: (teal, j.settings) for j, _ in jobs() if j.name.startswith("teal-") and j.settings},
 }
 each_model = pytest.mark.parametrize("name", MODELS)
 
