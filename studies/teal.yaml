@@ -40,6 +40,7 @@ methods:
   - {agent: teal, settings: {start: Allocation-UsCarrier-v0, <<: &as-is {steps: 0, validate_on: 1, oracle: false}}, tasks: ["*-temporal-*", "*-spatial-*"]}
   - {agent: teal, settings: {start: Allocation-B4-v0, <<: *as-is}, tasks: ["b4-*"]}
   - {agent: teal, settings: {start: Allocation-KdlMLU-v0, <<: *as-is}, tasks: ["asn-*"]}
+  - {agent: teal, name: teal-tuned, settings: {start: Allocation-KdlMLU-v0, steps: 300, validate_every: 100, pairs: 30000, validate_on: 1, oracle: false}, tasks: ["asn-*"]}
   - {agent: load-gnn, settings: {start: Allocation-KdlMLU-v0, <<: *as-is}, tasks: ["asn-*"]}
   - {agent: shortest-path, tasks: ["*.yaml"]}
   - {agent: lp-top-pinned, tasks: &smaller ["uscarrier-*", "b4-*"]}

@@ -37,6 +37,7 @@ methods:
   - {agent: ncflow, <<: &once {tasks: [Allocation-Kdl-v0, Allocation-ASN-v0], steps: 1, timeout: 360}}
   - {agent: lp-top, <<: *once}
   - {agent: pop, <<: *once}
+  - {agent: lp-top-pinned, <<: *once, tasks: [Allocation-Kdl-v0]}
   - {agent: lp-all, <<: *once, tasks: [Allocation-Kdl-v0]}
   # CriticalFlow and RangeRouting
   - ecmp

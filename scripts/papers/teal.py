@@ -26,7 +26,7 @@ PARTS: list[Part] = [
     ("MLU", "te_gym/simulation/objective.py",
      "Allocation-KdlMLU-v0", "teal", "a plot", score),
     ("the same on ASN", "te_gym/simulation/objective.py",
-     "asn-mlu.yaml", "teal", "level with the linear programs", score),
+     "asn-mlu.yaml", "teal-tuned", "level with the linear programs", score),
     ("no ADMM", "te_gym/simulation/refinement.py",
      USCARRIER, "teal-no-admm", "a plot", against("teal")),
     ("a direct loss for COMA*", "agents/teal/coma.py",
@@ -38,7 +38,7 @@ PARTS: list[Part] = [
     ("LP-all", "te_gym/oracles/path_program.py",
      USCARRIER, "lp-all", "under 1 s, with Gurobi", timed),
     ("LP-top", "baselines/lp_top.py",
-     KDL, "lp-top-pinned-online", "27 times Teal's time", timed),
+     KDL, "lp-top-pinned", "27 times Teal's time", timed),
     ("POP", "baselines/pop.py",
      USCARRIER, "pop-paper", "seconds, with Gurobi", timed),
     ("NCFlow", "baselines/ncflow",
@@ -76,7 +76,7 @@ def failures_on_b4() -> Rows:
 
 def other_objectives() -> Rows:
     columns = {"latency on UsCarrier": "uscarrier-latency.yaml", "MLU on ASN": "asn-mlu.yaml"}
-    methods = "shortest-path lp-top-pinned pop-paper teal load-gnn dual-ascent"
+    methods = "shortest-path lp-top-pinned pop-paper teal teal-tuned load-gnn dual-ascent"
     return grid(methods, columns, "score", "seconds")
 
 

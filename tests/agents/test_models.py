@@ -11,6 +11,7 @@ from te_gym.errors import InputError
 
 import twin
 from cases import OBJECTIVES, diamond, random_scenario
+from papers.teal import ABLATED
 from published import jobs
 
 torch = pytest.importorskip("torch")
@@ -28,7 +29,11 @@ MODELS = {
     "load-gnn": (load_gnn, {}),
     "teal": (teal, {}),
     "teal-at-scale": (teal, {**teal.large, "pairs": 10}),
-    **{j.name: (teal, j.settings) for j, _ in jobs() if j.name.startswith("teal-") and j.settings},
+    **{
+        j.name: (teal, j.settings)
+        for j, _ in jobs()
+        if j.task.name == ABLATED[0] and j.name.startswith("teal-")
+    },
 }
 each_model = pytest.mark.parametrize("name", MODELS)
 
