@@ -1,5 +1,7 @@
 """The published results can be had again, from the shipped weights."""
 
+import re
+
 import pytest
 
 import te_gym
@@ -29,7 +31,8 @@ def repeated(task, method, within=1e-4):
     return result
 
 
-@pytest.mark.parametrize("task", [task for task in TASKS if "Allocation" in task.values[0]])
+# The pods' long test splits would add two minutes. Their weights are played below.
+@pytest.mark.parametrize("task", [t for t in TASKS if re.match("Allocation-(?!Pod)", t.values[0])])
 def test_agents_repeat_their_results_and_beat_the_control(task):
     control = "shortest-path" if "MLU" in task else "admm"
     scores = {}

@@ -95,8 +95,8 @@ def test_a_policy_cannot_choose_its_own_reward(task):
 
 
 def test_a_method_for_another_environment_is_a_short_error(task, small_task):
-    with pytest.raises(InputError, match=r"^lp-all is a method for Allocation-v0, not for Crit"):
-        te_gym.evaluate(task, "lp-all")
+    with pytest.raises(InputError, match=r"^lp-top is a method for Allocation-v0, not for Crit"):
+        te_gym.evaluate(task, "lp-top")
     with pytest.raises(InputError, match=r"^top-k is a method for CriticalFlow-v0, not for Alloc"):
         te_gym.evaluate(small_task, "top-k")
 

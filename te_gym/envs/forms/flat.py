@@ -31,7 +31,7 @@ class Flat:
     """
 
     def __init__(self, make: Callable[..., gym.Env[Any, Any]]) -> None:
-        env = make(split="train", episode_length=1, render_mode=None)
+        env = make(split="train", episode_length=1)
         scenario, box, seen = (
             env.get_wrapper_attr("scenario"),
             env.action_space,
