@@ -53,13 +53,9 @@ class Job:
 
     @property
     def recipe(self) -> str:
-        asked = [
-            self.agent,
-            self.settings,
-            self.options,
-            self.steps,
-            *[self.online] * bool(self.online),
-        ]
+        asked: list[object] = [self.agent, self.settings, self.options, self.steps]
+        if self.online:  # only then, so that stored recipes stay the same
+            asked.append(self.online)
         return digest(json.dumps(asked, sort_keys=True))[:16]
 
     def matches(self, pattern: str) -> bool:
