@@ -9,7 +9,7 @@ from te_gym.methods import Method, Policy, random_stream, works_in
 from .megate import max_site_flow
 
 
-@works_in("Allocation-v0", "RangeRouting-v0", "Endpoint-v0")
+@works_in("Allocation-v0", "RangeRouting-v0", "Endpoint-v0", "Local-v0")
 def even_split(context: Context) -> Policy:
     """An equal share of each demand on each of its paths."""
     return by_hash(_even_splits, context)
@@ -21,7 +21,7 @@ def _even_splits(context: Context) -> Policy:
     return lambda _observation: splits.copy()
 
 
-@works_in("Allocation-v0", "RangeRouting-v0", "Endpoint-v0")
+@works_in("Allocation-v0", "RangeRouting-v0", "Endpoint-v0", "Local-v0")
 def shortest_path(context: Context) -> Policy:
     """All of each demand on its shortest path that is up."""
     return by_hash(_shortest_splits, context)

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from te_gym.results.evaluation import evaluate
     from te_gym.results.result import Result
     from te_gym.scenarios import Scenario, load_network, load_scenario
+    from te_gym.scenarios.family import Family
     from te_gym.tasks.registration import parallel_env
     from te_gym.tasks.task import Task, load_task
 else:
@@ -37,6 +38,7 @@ else:
 __all__ = [
     "Context",
     "Failures",
+    "Family",
     "Network",
     "PathSet",
     "Result",

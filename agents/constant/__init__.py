@@ -17,7 +17,7 @@ class ConstantSettings(Settings):
 constant = Agent(
     name="constant",
     summary="One action for all steps, fitted on the training split.",
-    environments=("Allocation-v0", "CriticalFlow-v0", "RangeRouting-v0", "Endpoint-v0"),
+    environments=("Allocation-v0", "CriticalFlow-v0", "RangeRouting-v0", "Endpoint-v0", "Local-v0"),
     trainer=f"{__name__}.train:trainer_for",
     settings=ConstantSettings,
     defaults={"steps": 3000, "validate_every": 600, "learning_rate": 0.1},

@@ -3,6 +3,7 @@
 from typing import Any, cast
 
 import torch
+from scipy.sparse import csr_array
 from torch import Tensor
 from torch.nn.functional import embedding_bag
 
@@ -14,10 +15,15 @@ Bags = tuple[Tensor, Tensor]  # the members of every bag, end to end, and where 
 class Incidence:
     """Messages between (D, K, B, ...) paths and (E, B, ...) links, with gradients."""
 
-    def __init__(self, paths: PathSet, device: torch.device | str = "cpu") -> None:
-        by_path = paths.incidence()
+    def __init__(
+        self, paths: "PathSet | csr_array[Any]", device: torch.device | str = "cpu"
+    ) -> None:
+        """`paths` may be a sparse matrix of paths by links, in which each path is a pair."""
+        by_path = paths.incidence() if isinstance(paths, PathSet) else paths
         by_link = by_path.tocsc()
-        self.shape: tuple[int, ...] = paths.mask.shape
+        self.shape: tuple[int, ...] = (
+            paths.mask.shape if isinstance(paths, PathSet) else (paths.shape[0], 1)
+        )
         self.num_paths, self.num_links = by_path.shape
 
         def on_device(values: object) -> Tensor:

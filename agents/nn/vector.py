@@ -13,6 +13,7 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from torch import Tensor
 
+from te_gym import Family
 from te_gym._arrays import untensored, whole
 from te_gym._threads import parallel_map
 from te_gym.envs import AllocationEnv, Environment, RangeRoutingEnv
@@ -245,7 +246,8 @@ def make(
         raise InputError(f"dtype must be torch.float32 or torch.float64, not {dtype!r}")
     kinds: dict[object, Any] = {AllocationEnv: _Allocation, RangeRoutingEnv: _RangeRouting}
     if record.single not in kinds:
-        raise InputError(f"torch_env has Allocation and RangeRouting, not {record.name}")
+        given = "a family" if isinstance(options.get("scenario"), Family) else record.name
+        raise InputError(f"torch_env has Allocation and RangeRouting, not {given}")
     known = inspect.signature(record.single).parameters
     usual = {name: known[name].default for name in known if name != "render_mode"}
     for name in options.keys() - usual.keys():

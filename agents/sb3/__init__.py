@@ -13,7 +13,7 @@ from te_gym.agents import Agent
 from te_gym.envs import find_environment
 from te_gym.errors import MissingExtraError
 
-from .settings import A2CSettings, PPOSettings, SACSettings, Settings, TD3Settings
+from .settings import A2CSettings, PPOSettings, SACSettings, Settings, TD3Settings, TeamSettings
 
 _DEFAULTS = yaml.safe_load(Path(__file__).with_name("defaults.yaml").read_text())
 
@@ -24,15 +24,22 @@ class Algorithm(Agent):
 
     def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
         usual: dict[str, Any] = {}
-        if super().complete(context, settings)["policy"] == "graph":
+        if context.family:
+            usual |= {"policy": "graph"}
+        if Agent.complete(self._with(usual), context, settings)["policy"] == "graph":
             usual |= _DEFAULTS[self.name]["graph"]
         if find_environment(context.environment).sequential:
             usual |= _DEFAULTS["sequential"]
+        if context.budget:
+            usual |= {"steps": context.budget, "validate_every": max(context.budget // 8, 1)}
         if find_spec("stable_baselines3") is None:
             raise MissingExtraError(
                 f'{self.name} needs stable_baselines3: pip install "te-gym[agents]"'
             )
-        return Agent.complete(replace(self, defaults={**self.defaults, **usual}), context, settings)
+        return Agent.complete(self._with(usual), context, settings)
+
+    def _with(self, defaults: Mapping[str, Any]) -> Agent:
+        return replace(self, defaults={**self.defaults, **defaults})
 
 
 def _algorithm(name: str, settings: type[Settings]) -> Algorithm:
@@ -53,3 +60,16 @@ ppo = _algorithm("ppo", PPOSettings)
 a2c = _algorithm("a2c", A2CSettings)
 sac = _algorithm("sac", SACSettings)
 td3 = _algorithm("td3", TD3Settings)
+
+ippo = replace(
+    _algorithm("ippo", TeamSettings),
+    summary="Stable-Baselines3's PPO at each source, with one actor and one critic for all.",
+    environments=("Local-v0",),
+    trainer=f"{__name__}.team:TeamTrainer",
+)
+mappo = replace(
+    ippo,
+    name="mappo",
+    summary="IPPO with a critic that sees all sources' demands.",
+    trainer=f"{__name__}.team:CentralTrainer",
+)

@@ -38,3 +38,18 @@ sac: &replaying
   large: {<<: *large, batch_size: 2, buffer_size: 32, learning_starts: 16}
 
 td3: *replaying
+
+ippo: &team
+  settings:
+    steps: 65536
+    validate_every: 8192
+    validate_on: 1536
+    num_envs: 32
+    learning_rate: 0.003
+    n_steps: 8
+    batch_size: 512
+    n_epochs: 2
+  graph: {width: 16, layers: 1, std: 0.5}
+  large: *large
+
+mappo: *team

@@ -13,6 +13,7 @@ from torch.nn.functional import relu
 from te_gym import Context
 from te_gym.agents.nn import BatchedSimulator, mlp, ratio
 
+from .mixed import Mixed
 from .mlp import observed, summary
 
 _FULLNESS = 3  # numbers that describe a link's load
@@ -22,12 +23,14 @@ _MESSAGE = 3
 class Seen(NamedTuple):
     """A batch of observations, laid over the network."""
 
-    simulator: BatchedSimulator
+    simulator: BatchedSimulator | Mixed
     demand: Tensor  # (D, B, V) the matrix; or the last, the mean and the peak; or the classes
     total: Tensor  # (D, B) the best guess at what is to be routed
     per_capacity: Tensor  # (E, B) 0 for a failed link
     even: Tensor  # (D, K, B) an even split over the live paths
     usual: Tensor  # (D, K, B) the routing in force, or else the shortest live path
+    pairs: Tensor | float  # the share of the rows that are not padding, (B,)
+    real: Tensor | float  # 1 for each link that is not padding, (E, B, 1)
 
     def fullness(self, flow: Tensor) -> Tensor:
         """(E, B, 3) how full the links are under a (D, K, B) flow, alone and beside the fullest."""
@@ -55,9 +58,15 @@ class Reader:
 
     def __call__(self, observation: Mapping[str, Tensor]) -> Seen:
         capacity = observation["capacity"].T
-        if (device := capacity.device) not in self._simulators:
-            self._simulators[device] = BatchedSimulator(self._scenario, device=device)
-        simulator = self._simulators[device]
+        simulator: BatchedSimulator | Mixed
+        padding: tuple[Tensor | float, Tensor | float] = 1.0, 1.0
+        if "path_links" in observation:
+            simulator = Mixed(observation["path_links"], len(capacity))
+            padding = simulator.mask[:, 0].mean(0), observation["link_mask"].T[..., None]
+        else:
+            if (device := capacity.device) not in self._simulators:
+                self._simulators[device] = BatchedSimulator(self._scenario, device=device)
+            simulator = self._simulators[device]
         live = simulator.mask * (simulator.paths.to_paths((capacity == 0).float()) == 0)
         usual = live * (live.cumsum(1) == 1)
         if "history" in observation:
@@ -74,6 +83,7 @@ class Reader:
             ratio(torch.ones_like(capacity), capacity),
             ratio(live, live.sum(1, keepdim=True)),
             usual,
+            *padding,
         )
 
 
@@ -108,7 +118,7 @@ class GraphActor(nn.Module):
     def forward(self, observation: Mapping[str, Tensor]) -> Tensor:
         seen = self.read(observation)
         links, simulator = seen.links(), seen.simulator
-        size = (ratio(seen.demand, seen.total.mean(0)[:, None]) + 0.1).log() / 2
+        size = (ratio(seen.demand, (seen.total.mean(0) / seen.pairs)[:, None]) + 0.1).log() / 2
         pair = [size, ratio(seen.total, seen.total.amax(0))[..., None]]
         if self.by_pair:
             pair.append(observation["previous_critical"].T[..., None])
@@ -147,9 +157,9 @@ class GraphCritic(nn.Module):
             links.append(seen.fullness(flow))
             whole.append(ratio(flow.sum((0, 1)), total))
         messages = self.link(torch.cat(links, -1))
-        value: Tensor = self.out(
-            torch.cat([messages.mean(0), messages.amax(0), torch.stack(whole, -1)], -1)
-        )
+        real = torch.ones_like(messages[..., :1]) * seen.real
+        pooled = (messages * real).mean(0) / real.mean(0), (messages - 1e4 * (1 - real)).amax(0)
+        value: Tensor = self.out(torch.cat([*pooled, torch.stack(whole, -1)], -1))
         return value
 
     def _flow(self, seen: Seen, asked: Tensor) -> Tensor:

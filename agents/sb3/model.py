@@ -1,6 +1,7 @@
 """The actor and the critics for a task, and the actor as a policy."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -68,4 +69,4 @@ def as_policy(actor: nn.Module, context: Context, settings: Settings) -> Policy:
         return mean_actions(actor, settings, batch)[0], None
 
     model = SimpleNamespace(predict=predict, action_space=Box(-1.0, 1.0, (_actions(context),)))
-    return from_policy(model, "the actor")(context)
+    return from_policy(model, "the actor")(replace(context, family=None))  # with no padding

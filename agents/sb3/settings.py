@@ -46,6 +46,10 @@ class PPOSettings(A2CSettings):
     clip_range: float = Field(0.2, gt=0, description="PPO's epsilon")
 
 
+class TeamSettings(PPOSettings):
+    policy: Literal["graph"] = Field("graph", description="one small network for all paths")
+
+
 class TD3Settings(Settings):
     algorithm: ClassVar[str] = "TD3"
     squashed: ClassVar[bool] = True

@@ -23,7 +23,7 @@ class AlgorithmTrainer(Trainer[Settings]):
     A checkpoint holds the algorithm as plain tensors, since its own files are pickles.
     """
 
-    validates_start = True
+    validates_start = takes_family = True
 
     def build(self, options: Mapping[str, Any]) -> nn.Module:
         return build_actor(self.context, self.settings)
@@ -33,6 +33,7 @@ class AlgorithmTrainer(Trainer[Settings]):
 
     def prepare(self) -> None:
         self._algorithm, self._held_out = self._new_algorithm(), self._envs("validation")
+        self._agents = self._held_out.num_envs // self.settings.num_envs  # in a sub-environment
         self._replay: Any = getattr(self._algorithm, "replay_buffer", None)
         self.model = self._algorithm.policy.network
 
@@ -46,20 +47,20 @@ class AlgorithmTrainer(Trainer[Settings]):
 
         algorithm.set_random_seed(self._seed(done))
         algorithm._last_obs = None  # so that it resets the sub-environments
-        stretch = min(settings.validate_every, settings.steps - done)
+        stretch = min(settings.validate_every, settings.steps - done) * self._agents
         try:
             algorithm.learn(stretch, tally, log_interval=None, reset_num_timesteps=False)
         finally:  # torch's distributions and the environments refuse NaN, but do not name the cause
             total = sum(float(p.detach().square().sum()) for p in algorithm.policy.parameters())
             self.require_finite(total, algorithm.num_timesteps)
-        return algorithm.num_timesteps, torch.tensor(np.mean(rewards))
+        return algorithm.num_timesteps // self._agents, torch.tensor(np.mean(rewards))
 
     def validate(self) -> tuple[None, float]:
         """The mean reward without exploration, on the same draws every time."""
         envs, rewards = self._held_out, []
         envs.seed(0)
         observations = envs.reset()
-        for _ in range(-(-self.settings.validate_on // envs.num_envs)):
+        for _ in range(-(-self.settings.validate_on // self.settings.num_envs)):
             actions = mean_actions(self.model, self.settings, observations)
             observations, reward, *_ = envs.step(actions)
             rewards.append(reward)
@@ -115,7 +116,7 @@ class AlgorithmTrainer(Trainer[Settings]):
             own["action_noise"] = NormalActionNoise(flat, flat + settings.std)
         parts = policies.Parts(
             lambda: copy.deepcopy(start),
-            lambda: build_critic(self.context, settings, judges_actions=settings.squashed),
+            self._critic,
             settings.std,
         )
         algorithm = getattr(sb3, settings.algorithm)(
@@ -126,19 +127,26 @@ class AlgorithmTrainer(Trainer[Settings]):
             device=self.device,
             **own,
         )
+        steps = settings.steps * envs.num_envs // settings.num_envs
         algorithm.lr_schedule = lambda _: (
-            settings.learning_rate * (1 - 0.9 * min(algorithm.num_timesteps / settings.steps, 1))
+            settings.learning_rate * (1 - 0.9 * min(algorithm.num_timesteps / steps, 1))
         )
         algorithm.set_logger(Logger(None, []))
         return algorithm
 
+    def _critic(self) -> nn.Module:
+        return build_critic(self.context, self.settings, judges_actions=self.settings.squashed)
+
     def _envs(self, split: str) -> Any:
+        return to_sb3(self._vector(split))
+
+    def _vector(self, split: str, **more: Any) -> Any:
         context, settings = self.context, self.settings
         options = {**context.options, "split": split, "episode_length": settings.episode_length}
         if "gap" in options:
             options["oracle"] = settings.oracle
-        name = f"TEGym/{context.environment}"
-        return to_sb3(gym.make_vec(name, settings.num_envs, scenario=context.scenario, **options))
+        options["scenario"] = context.family or context.scenario
+        return gym.make_vec(f"TEGym/{context.environment}", settings.num_envs, **options, **more)
 
     def _seed(self, step: int) -> int:
         return int(np.random.default_rng([self.context.seed, step]).integers(2**31))

@@ -3,7 +3,7 @@
 import inspect
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import resolve_name
@@ -71,6 +71,7 @@ class Agent:
                 f"{self.name} ships no weights for {context.task}; "
                 f"run `te-gym train` with --out DIR, then use --agent DIR"
             )
+        context = replace(context, family=None)  # it is fitted to the network at hand
         with tempfile.TemporaryDirectory() as folder:
             self.train(context, Path(folder), self.complete(context, {}))
             return self.load(context, Path(folder))
@@ -93,12 +94,16 @@ class Agent:
             raise InputError(f"{context.task} has no validation split to select weights on")
         large = self.large if len(context.scenario.pairs) > _LARGE else {}
         chosen = {**self.defaults, **large, **settings}
-        return validated(self.settings, chosen, "settings").model_dump(mode="json")
+        checked = validated(self.settings, chosen, "settings")
+        if context.family and self._network(context, checked):
+            raise InputError(f"{self.name}, so set, fits one network, and {context.task} has many")
+        return checked.model_dump(mode="json")
 
     @one_thread()
     def train(self, context: Context, folder: Path, settings: Mapping[str, Any]) -> None:
         """Train into `folder`, going on from what is there."""
         from . import loop, storage
+        from .across import Across
 
         chosen = self.settings(**settings)
         trainer = self._fresh(context, chosen, {})
@@ -114,6 +119,8 @@ class Agent:
             "options": dict(context.options),
             "network": self._network(context, chosen),
         }
+        if context.family and not trainer.takes_family:
+            trainer = Across(trainer, context.family)
         loop.train(trainer, folder, header)
 
     def load(self, context: Context, folder: Path) -> Policy:

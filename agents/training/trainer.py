@@ -38,6 +38,7 @@ class Trainer(ABC, Generic[S]):
     device: "torch.device"
     model: Any  # what `build` gave, on `device`
     validates_start: ClassVar[bool] = False  # whether the untrained model is a candidate too
+    takes_family: ClassVar[bool] = False  # whether it trains on `context.family` by itself
 
     def __init__(
         self,

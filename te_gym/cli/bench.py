@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from te_gym.cli.options import Actions, Device, Scheduler, Wandb, Workers
+from te_gym.cli.options import Actions, Device, Scheduler, TestSeed, Wandb, Workers
 from te_gym.errors import TEGymError
 
 
@@ -24,6 +24,7 @@ def command(
     device: Device = "auto",
     actions: Actions = False,
     wandb: Wandb = False,
+    test_seed: TestSeed = None,
 ) -> None:
     """Train and score a suite's methods on its tasks. Run it again to resume."""
     from te_gym._arrays import number
@@ -39,7 +40,14 @@ def command(
         tracking.require_wandb()
     limit = None if timeout is None else number(timeout, "timeout", positive=True)
     jobs = [
-        replace(job, device=device, threads=threads, actions=actions, timeout=limit or job.timeout)
+        replace(
+            job,
+            device=device,
+            threads=threads,
+            actions=actions,
+            timeout=limit or job.timeout,
+            test_seed=test_seed,
+        )
         for job in selected(Suite(suite).jobs(), only or [])
     ]
     left, failed = jobs if redo else pending(jobs, out), 0

@@ -7,7 +7,17 @@ from typing import Annotated
 
 import typer
 
-from te_gym.cli.options import Actions, Agent, Changes, Device, Split, TaskName, Wandb, assignments
+from te_gym.cli.options import (
+    Actions,
+    Agent,
+    Changes,
+    Device,
+    Split,
+    TaskName,
+    TestSeed,
+    Wandb,
+    assignments,
+)
 from te_gym.cli.tables import print_table
 
 
@@ -28,6 +38,7 @@ def command(
     online: Annotated[
         float | None, typer.Option(help="Seconds between matrices; a slow decision then costs.")
     ] = None,
+    test_seed: TestSeed = None,
 ) -> None:
     """Score a method on every matrix of the test split."""
     from te_gym.methods.trial import Trial
@@ -39,7 +50,9 @@ def command(
         tracking.require_wandb()
     steps = checked_steps(steps)
     with redirect_stdout(sys.stderr):  # whatever the method prints must not spoil the JSON
-        trial = Trial(load_task(task), agent, split, seed, device, assignments(changes), online)
+        trial = Trial(
+            load_task(task), agent, split, seed, device, assignments(changes), online, test_seed
+        )
         result = measure(trial, steps, actions=bool(out) and (actions or not trial.built_in))
     if result.trained_on and result.fingerprint not in result.trained_on:
         note = f"note: this run trained on {result.trained_on}, whose data may overlap this split"

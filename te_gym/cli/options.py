@@ -21,6 +21,7 @@ Changes = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="Change an option, or in training a setting."),
 ]
 Actions = Annotated[bool, typer.Option("--actions", help="Save a built-in method's actions too.")]
+TestSeed = Annotated[int | None, typer.Option(help="Draw a synthetic test split afresh.", min=0)]
 Wandb = Annotated[bool, typer.Option("--wandb", help="Log to Weights & Biases too.")]
 
 

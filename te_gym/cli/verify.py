@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from te_gym.cli.options import TestSeed
 from te_gym.errors import InputError, TEGymError
 
 
@@ -14,6 +15,7 @@ def command(
     tolerance: Annotated[
         float | None, typer.Option(help="1e-6 from actions, and 1e-4 from a method, by default.")
     ] = None,
+    test_seed: TestSeed = None,
 ) -> None:
     """Score results again, running none of their submitters' code."""
     from te_gym._arrays import number
@@ -29,7 +31,7 @@ def command(
     failed = 0
     for path in paths:
         try:
-            typer.echo(f"{path}: verified from {verify(path, task, tolerance)}")
+            typer.echo(f"{path}: verified from {verify(path, task, tolerance, test_seed)}")
         except (TEGymError, OSError) as error:
             if len(paths) == 1:
                 raise

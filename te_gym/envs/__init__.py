@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from te_gym.envs.endpoint.env import EndpointEnv, EndpointVectorEnv
     from te_gym.envs.endpoint.site_level import EndpointParallelEnv, SiteLevel, VectorSiteLevel
     from te_gym.envs.forms.record import Environment, Options
+    from te_gym.envs.local.env import LocalEnv, LocalParallelEnv
+    from te_gym.envs.local.vector import LocalVectorEnv
     from te_gym.envs.range_routing.env import RangeRoutingEnv, RangeRoutingParallelEnv
     from te_gym.envs.range_routing.vector import RangeRoutingVectorEnv
     from te_gym.envs.registry import find_environment
@@ -33,6 +35,9 @@ __all__ = [
     "EndpointParallelEnv",
     "EndpointVectorEnv",
     "Environment",
+    "LocalEnv",
+    "LocalParallelEnv",
+    "LocalVectorEnv",
     "Online",
     "Options",
     "ParallelADMM",

@@ -15,6 +15,7 @@ BUILT_IN = {
     "CriticalFlow-v0": "te_gym.envs.critical_flow:CRITICAL_FLOW",
     "RangeRouting-v0": "te_gym.envs.range_routing:RANGE_ROUTING",
     "Endpoint-v0": "te_gym.envs.endpoint:ENDPOINT",
+    "Local-v0": "te_gym.envs.local:LOCAL",
 }
 
 

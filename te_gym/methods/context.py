@@ -15,6 +15,7 @@ import gymnasium as gym
 from te_gym._arrays import whole
 from te_gym.errors import unknown
 from te_gym.scenarios import Scenario
+from te_gym.scenarios.family import Family
 from te_gym.tasks.names import NAMESPACE
 from te_gym.tasks.task import Task
 
@@ -27,7 +28,12 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 
 @dataclass(frozen=True)
 class Context:
-    """All that a method may be built from. The test split is not in it."""
+    """All that a method may be built from. The test split is not in it.
+
+    On a family, a method is built anew for each network that it is scored on. `scenario` is then
+    that network, under other traffic than it will meet. `make_env(scenario=context.family)` gives
+    the networks to train on.
+    """
 
     task: str
     environment: str
@@ -35,6 +41,8 @@ class Context:
     options: Mapping[str, Any]  # the environment's arguments, such as the objective
     seed: int
     device: str
+    family: Family | None = None
+    budget: int | None = None  # the environment steps that a general algorithm may train for
 
     def make_env(self, **options: Any) -> gym.Env[Any, Any]:
         """The task's environment, on the training split unless `split="validation"`."""
@@ -104,4 +112,7 @@ def context_for(
     require_device(device)
     seed = whole(seed, "seed", 0, 2**63 - 1)
     scenario, options = task.scenario.without_test(), {**task.options, **(changed or {})}
-    return Context(task.name, task.environment, scenario, options, seed, device)
+    family = task.family and task.family._without_test()
+    return Context(
+        task.name, task.environment, scenario, options, seed, device, family, task.budget
+    )

@@ -76,13 +76,16 @@ def export_decision(
     _checked_path(out)
     task = load_task(name)
     trial = Trial(task, agent, split, None, device, {})
-    env, record, index = trial.env, trial.record, whole(index, "index", 0, trial.steps - 1)
-    first = 0 if record.sequential else index
-    after, _ = env.reset(options={"index": first})
+    record, index = trial.record, whole(index, "index", 0, trial.steps - 1)
+    first = index - index % trial.length * record.sequential
+    after, env = trial.begin(first), trial.env
     for _ in range(first, index + 1):
         before, action = after, trial.policy(trial.shown(after))
         after, *_, info = env.step(action)
-    routing, capacity = record.routing(env, before, action), env.scenario.capacity(env.steps[index])
+    routing, capacity = (
+        record.routing(env, before, action),
+        env.scenario.capacity(env.steps[index % trial.length]),
+    )
     export_routing(env.scenario, routing, out, record.objective(task.options), capacity=capacity)
     return float(info["score"])
 

@@ -12,13 +12,14 @@ from gymnasium import spaces
 from te_gym._arrays import number, untensored, whole
 from te_gym.envs import find_environment
 from te_gym.envs.forms.flat import Flat, rescaled
+from te_gym.envs.forms.padding import Padding
 from te_gym.envs.forms.team import TeamEnv, as_one
 from te_gym.errors import InputError, unknown
 from te_gym.methods.context import Context, Kind, Method, Policy, require_kind
 from te_gym.methods.registry import require_own_name
 from te_gym.simulation import pack_flows
 from te_gym.simulation.counterfactual import AGENTS
-from te_gym.tasks.registration import flat_maker, parallel_env
+from te_gym.tasks.registration import _resolved, flat_maker, parallel_env
 
 
 def from_policy(
@@ -87,10 +88,15 @@ class Adopted:
 
     def __call__(self, context: Context) -> Policy:
         record, scenario = find_environment(context.environment), context.scenario
-        options = {"scenario": scenario, **context.options}
+        record, options = _resolved(
+            record.name, {"scenario": context.family or scenario, **context.options}
+        )
         decide = (
             self._as_team(record.name, options) if self.agents else self._alone(record, options)
         )
+        if context.family:
+            padding = Padding(context.family, scenario)
+            return lambda seen: padding.action(untensored(decide(padding.observation(seen))))
 
         def policy(observation: dict[str, Any]) -> Any:
             action = untensored(decide(observation))

@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -39,6 +39,7 @@ class Header(Strict):
     kind: Kind | None = None
     seed: int | None = None
     clairvoyant: bool | None = None
+    central: bool = False
 
 
 class Recorder:
@@ -69,15 +70,18 @@ def header_of(path: Path) -> Header:
         return from_json(Header, read(_HEADER, _SLACK).content, path)
 
 
-def replay(path: Path, scenario: Scenario, size: int) -> Iterator[Any]:
-    """The actions in order. No member is unpacked beyond the `size` numbers of an action."""
-    pairs, links, steps = len(scenario.pairs), scenario.network.num_links, header_of(path).steps
-    action: Any = None
+def replay(path: Path, setting: Callable[[], tuple[Scenario, int]]) -> Iterator[Any]:
+    """The actions in order. `setting` gives the scenario at hand, and the size of its action.
+
+    No member is unpacked beyond that size.
+    """
+    steps, action = header_of(path).steps, cast("Any", None)
     with _opened(path) as (names, read):
         for step in range(steps):
+            scenario, size = setting()
             if f"{step}-links.npy" in names:
-                file = read(f"{step}-links.npy", 3 * pairs * min(links, _HOPS))
-                action = _link_flows(file, scenario)
+                hops = len(scenario.pairs) * min(scenario.network.num_links, _HOPS)
+                action = _link_flows(read(f"{step}-links.npy", 3 * hops), scenario)
             elif f"{step}.npy" in names or action is None:
                 action = read_npy(read(f"{step}.npy", size))
             yield action

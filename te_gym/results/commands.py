@@ -28,6 +28,7 @@ def eval_command(
     options: Mapping[str, Any] | None = None,
     steps: int | None = None,
     online: float | None = None,
+    test_seed: int | None = None,
 ) -> str:
     words = ["te-gym", "eval", task, "--agent", agent, *_sets(options or {})]
     for flag, value, usual in (
@@ -35,6 +36,7 @@ def eval_command(
         ("--split", split, "test"),
         ("--steps", steps, None),
         ("--online", online, None),
+        ("--test-seed", test_seed, None),
     ):
         words += [flag, str(value)] * (value != usual)
     return shlex.join(words)
@@ -56,7 +58,13 @@ def command_of(trial: Trial, steps: int | None) -> str | None:
     if not trial.named:
         return None
     scoring = partial(
-        eval_command, task, split=trial.split, options=trial.asked, steps=steps, online=trial.online
+        eval_command,
+        task,
+        split=trial.split,
+        options=trial.asked,
+        steps=steps,
+        online=trial.online,
+        test_seed=trial.test_seed,
     )
     if run is None:
         return scoring(trial.name, seed=seed)

@@ -1,5 +1,6 @@
 """Scoring a method on a split. The environment gives every figure; the method, only actions."""
 
+import copy
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -12,8 +13,10 @@ from te_gym._arrays import untensored, whole
 from te_gym._progress import progress_bar
 from te_gym._storage import digest
 from te_gym._version import __version__
+from te_gym.envs.forms.table import Observation
 from te_gym.errors import InputError
 from te_gym.methods.context import Method
+from te_gym.methods.locality import is_central
 from te_gym.methods.policies import Adopted
 from te_gym.methods.runs import CURVE, WEIGHTS, curve_of
 from te_gym.methods.trial import Trial
@@ -24,7 +27,16 @@ from te_gym.results.result import ACTIONS, PERCENTILES, Result, Timing, Training
 from te_gym.simulation import LinkFlows
 from te_gym.tasks.task import Task, load_task
 
-_ORDER = ("clairvoyant", "off-path", "online", "over-budget", "other-rules", "partial")  # of marks
+_BLOCKS = 20  # of steps in a row, whose means stand for independent draws
+_ORDER = (
+    "clairvoyant",
+    "central",
+    "off-path",
+    "online",
+    "over-budget",
+    "other-rules",
+    "partial",
+)  # of marks
 
 
 def evaluate(
@@ -38,6 +50,7 @@ def evaluate(
     steps: int | None = None,
     out: str | Path | None = None,
     online: float | None = None,
+    test_seed: int | None = None,
 ) -> Result:
     """Score `agent` in one pass over every matrix of `split`.
 
@@ -51,9 +64,10 @@ def evaluate(
         out: a file to save the result to, as `Result.save` does.
         online: the seconds between two matrices. Each action then takes effect only once it has
             been computed, as in `envs.Online`, and the result is marked.
+        test_seed: draws the test split of a synthetic task afresh. The result records it.
     """
     steps = checked_steps(steps)
-    trial = Trial(load_task(task), agent, split, seed, device, options or {}, online)
+    trial = Trial(load_task(task), agent, split, seed, device, options or {}, online, test_seed)
     result = measure(trial, steps, actions=not trial.built_in)
     if out is not None:
         result.save(out)
@@ -65,20 +79,33 @@ def checked_steps(steps: int | None) -> int | None:
 
 
 def measure(
-    trial: Trial, most: int | None, *, actions: bool, delays: Sequence[float] = ()
+    trial: Trial,
+    most: int | None,
+    *,
+    actions: bool,
+    delays: Sequence[float] = (),
+    central: bool | None = None,
 ) -> Result:
-    """`delays` stand for the times of the decisions, to play an online result again."""
-    task, env, steps = trial.task, trial.env, min(trial.steps, most or trial.steps)
+    """`delays` stand for the times of the decisions, to play an online result again.
+
+    `central` stands for the check of that, which stored actions could not fail.
+    """
+    task, steps = trial.task, min(trial.steps, most or trial.steps)
     figures: dict[str, list[float]] = defaultdict(list)
     seconds, by_links, recorder = trial.seconds, False, Recorder() if actions else None
-    observation, _ = env.reset(seed=0, options={"index": 0})
+    by_agent = isinstance(trial.method, Adopted) and trial.method.agents
+    private = trial.record.private if central is None and not by_agent else ()
+    played: list[tuple[Observation, Any]] = []
     with progress_bar() as bar:
         for step in bar.track(range(steps), description=f"Scoring {trial.name}"):
-            observation, began = trial.shown(observation), time.perf_counter()
+            if step % trial.length == 0:
+                observation, played = trial.begin(step), []
+            observation = trial.shown(observation)
+            seen, began = private and copy.deepcopy(observation), time.perf_counter()
             action = untensored(trial.policy(observation))
             seconds.append(delays[step] if delays else time.perf_counter() - began)
             by_links |= isinstance(action, LinkFlows)
-            observation, reward, _, _, info = env.step(action)
+            observation, reward, _, _, info = trial.env.step(action)
             if not 0 <= info.get("score", -1) <= 1:
                 raise InputError(f"{task.environment} gave no score from 0 to 1 in its info")
             info.pop("index", None)
@@ -86,6 +113,10 @@ def measure(
                 figures[key].append(value)
             if recorder:
                 recorder.add(action)
+            if seen and not central:
+                played.append((seen, np.array(action, float)))
+                if (step + 1) % trial.length == 0 or step + 1 == steps:
+                    central = is_central(played, trial.new_policy, trial.scenario, private)
 
     def summary(statistic: Callable[[list[float]], np.floating]) -> dict[str, float]:
         return {key: float(statistic(values)) for key, values in figures.items()}
@@ -97,12 +128,17 @@ def measure(
         fingerprint=task.fingerprint,
         synthetic=task.scenario.traffic.synthetic,
         split=trial.split,
+        test_seed=trial.test_seed,
         steps=steps,
         method=trial.name,
         trained_on=trial.run.source if trial.run else None,
         seed=trial.context.seed,
         options=trial.changed,
-        marks=_marks(trial, summary(np.max), by_links=by_links, stopped=stopped),
+        marks=_marks(
+            trial,
+            summary(np.max),
+            {"central": bool(central), "off-path": by_links, "partial": stopped},
+        ),
         environment=task.environment,
         agent=trial.name,
         kind=trial.kind,
@@ -121,6 +157,9 @@ def measure(
         },
         score_quantiles=np.percentile(figures["score"], range(101)).round(5).tolist(),
     )
+    blocks = trial.steps // trial.length if task.family else _BLOCKS
+    means = [part.mean() for part in np.array_split(figures["score"], min(blocks, steps))]
+    result._error = float(np.std(means) / np.sqrt(max(len(means) - 1, 1)))
     if recorder:
         files[ACTIONS] = recorder.finish(**making_of(result))
     return with_files(result, files)
@@ -129,7 +168,7 @@ def measure(
 def making_of(result: Result) -> dict[str, Any]:
     """What its actions cannot show by being played, and so say in their header."""
     made = {"agent": result.agent, "kind": result.kind, "seed": result.seed}
-    return made | {"clairvoyant": "clairvoyant" in result.marks}
+    return made | {mark: mark in result.marks for mark in ("clairvoyant", "central")}
 
 
 def _run_files(trial: Trial) -> dict[str, bytes]:
@@ -150,12 +189,9 @@ def _training_of(trial: Trial, curve: bytes) -> Training | None:
     return Training(steps=steps, seconds=last.get("seconds"), settings=settings, identity=identity)
 
 
-def _marks(
-    trial: Trial, most: Mapping[str, float], *, by_links: bool, stopped: bool
-) -> tuple[str, ...]:
+def _marks(trial: Trial, most: Mapping[str, float], seen: Mapping[str, bool]) -> tuple[str, ...]:
     """They follow from what passed between the method and the environment; no method has a say."""
-    general = {"clairvoyant": trial.foresees, "off-path": by_links, "partial": stopped}
-    general["online"] = trial.online is not None
+    general = {"clairvoyant": trial.foresees, "online": trial.online is not None, **seen}
     found = {mark for mark in general if general[mark]}
     found |= set(trial.record.marks(trial.task.options, trial.changed, most))
     return (*(mark for mark in _ORDER if mark in found), *sorted(found - set(_ORDER)))

@@ -56,7 +56,7 @@ class Result(Strict):
     """A method's figures on a split. `mean`, `min` and `max` hold `reward` and all of `info`.
 
     Version 1 lacks the fields from `environment` to `origin`, and `quantiles`. Version 2 lacks
-    `kind`, `training.identity` and `online`.
+    `kind`, `training.identity`, `online` and `test_seed`.
     """
 
     format: Literal["te-gym-result"] = "te-gym-result"
@@ -66,6 +66,7 @@ class Result(Strict):
     fingerprint: str
     synthetic: bool  # whether the traffic is
     split: str
+    test_seed: NonNegativeInt | None = None  # if the test split was drawn afresh
     steps: int
     method: str
     trained_on: str | None  # for a run: its task, and that task's fingerprint
@@ -87,6 +88,7 @@ class Result(Strict):
     max: dict[str, float]
     quantiles: dict[str, tuple[float, ...]] = Field(default={})  # at `PERCENTILES`
     score_quantiles: tuple[float, ...] = ()  # at 0%, 1%, ... 100%
+    _error: float = PrivateAttr(default=0.0)  # the standard error of its score, if just measured
     _files: dict[str, bytes | Path] = PrivateAttr(default={})  # its actions, weights and curve
 
     def __eq__(self, other: object) -> bool:
@@ -127,8 +129,12 @@ def with_files(result: Result, files: Mapping[str, bytes]) -> Result:
 
 def files_of(result: Result) -> dict[str, bytes]:
     """Those of a loaded result are read only now."""
-    held = result._files.items()
-    return {kind: x if isinstance(x, bytes) else x.read_bytes() for kind, x in held}
+    return {kind: file_of(result, kind) for kind in result._files}
+
+
+def file_of(result: Result, kind: str) -> bytes:
+    held = result._files.get(kind, b"")
+    return held if isinstance(held, bytes) else held.read_bytes()
 
 
 def beside(result: Path, kind: str) -> Path:

@@ -20,10 +20,13 @@ from te_gym.results.actions import header_of, replay
 from te_gym.results.evaluation import checked_steps, making_of, measure
 from te_gym.results.identity import FROM_METHOD, agent_of, row_kind
 from te_gym.results.result import ACTIONS, Result, beside
+from te_gym.scenarios import Scenario
 from te_gym.tasks.names import task_names
 from te_gym.tasks.task import Task, load_task
 
 FROM_ACTIONS = 1e-6
+_ACTIONS = "its actions"
+_ERRORS = 4  # that an honest score all but never falls by, on another test split
 _QUANTILE_STEP = 1.5e-5  # `score_quantiles` has five decimals
 _MEAN_SCORES = r"environment|mean( |\.(score|reward) )"
 _SCORES = r"environment|score_quantiles|\w+( |\.(score|reward)\b)"
@@ -38,32 +41,60 @@ class Witness(NamedTuple):
     only: str = ""  # a pattern for the figures that it can vouch for
 
 
-def verify(path: Path, task_file: Path | None = None, tolerance: float | None = None) -> str:
-    """What the figures at `path` were checked against. Any fault raises an error that names it."""
+def verify(
+    path: Path,
+    task_file: Path | None = None,
+    tolerance: float | None = None,
+    test_seed: int | None = None,
+) -> str:
+    """What the figures at `path` were checked against. Any fault raises an error that names it.
+
+    With a `test_seed` that the result lacks, its method must score as well on that split too.
+    """
     claimed = Result.load(path)
     try:
         registry.require_own_name(claimed.method, agent_of(claimed))
+        if None not in (test_seed, claimed.test_seed) and test_seed != claimed.test_seed:
+            raise InputError(f"it is of test seed {claimed.test_seed}, not {test_seed}")
         task = _task_of(claimed, task_file)
         with tempfile.TemporaryDirectory() as scratch:
             witnesses = list(_witnesses(claimed, path, Path(scratch)))
             for witness in witnesses:
-                _hold_to(witness, claimed, task, tolerance)
+                found = _played(witness, claimed, task, claimed.test_seed)
+                allowed = witness.tolerance if tolerance is None else tolerance
+                for fault in _faults(claimed, found, allowed, witness.only):
+                    raise InputError(
+                        f"{fault} from {witness.name}{_other_libraries(claimed, found)}"
+                    )
+            if test_seed not in (None, claimed.test_seed):
+                return f"{witnesses[0].name}; {_afresh(witness, found, task, test_seed)}"
     except TEGymError as error:
         raise InputError(f"{path}: {error}") from None
     return witnesses[0].name
 
 
-def _hold_to(witness: Witness, claimed: Result, task: Task, tolerance: float | None) -> None:
+def _played(witness: Witness, claimed: Result, task: Task, test_seed: int | None) -> Result:
     online, delays = (
         (claimed.online.interval, claimed.online.delays) if claimed.online else (None, ())
     )
     if online and len(delays) != claimed.steps:
         raise InputError(f"it has {len(delays)} delays for {claimed.steps} steps")
-    trial = Trial(task, witness.method, claimed.split, claimed.seed, "cpu", claimed.options, online)
-    found = measure(trial, checked_steps(claimed.steps), actions=False, delays=delays)
-    allowed = witness.tolerance if tolerance is None else tolerance
-    for fault in _faults(claimed, found, allowed, witness.only):
-        raise InputError(f"{fault} from {witness.name}{_other_libraries(claimed, found)}")
+    how = claimed.split, claimed.seed, "cpu", claimed.options, online, test_seed
+    central = "central" in claimed.marks if witness.name == _ACTIONS else None
+    trial, steps = Trial(task, witness.method, *how), checked_steps(claimed.steps)
+    return measure(trial, steps, actions=False, delays=delays, central=central)
+
+
+def _afresh(witness: Witness, public: Result, task: Task, test_seed: int | None) -> str:
+    """The fresh split's own error stands for both, since the public one's may have been gamed."""
+    if witness.name == _ACTIONS:
+        raise InputError("actions cannot meet another test split; that takes a built-in agent")
+    fresh = _played(witness, public, task, test_seed)
+    score, error = fresh.mean["score"], math.sqrt(2) * fresh._error
+    words = f"on test seed {test_seed} it scores {score:.4f}, for {public.mean['score']:.4f}"
+    if public.mean["score"] - score > _ERRORS * error + witness.tolerance:
+        raise InputError(f"{words}: over {_ERRORS} standard errors of {error:.4f} less")
+    return f"{words}, with a standard error of {error:.4f}"
 
 
 def _task_of(claimed: Result, task_file: Path | None) -> Task:
@@ -89,7 +120,7 @@ def _witnesses(claimed: Result, path: Path, scratch: Path) -> Iterator[Witness]:
     agent, actions, weights = agent_of(claimed), beside(path, ACTIONS), beside(path, WEIGHTS)
     if actions.exists():
         _require_own_actions(claimed, actions)
-        yield Witness("its actions", _replayer(actions, claimed), FROM_ACTIONS)
+        yield Witness(_ACTIONS, _replayer(actions, claimed), FROM_ACTIONS)
     if not registry.is_built_in(agent):
         if not actions.exists():
             raise InputError(f"{agent!r} is not a built-in method, and {actions.name} is missing")
@@ -131,9 +162,12 @@ def _require_own_actions(claimed: Result, path: Path) -> None:
 
 
 def _replayer(path: Path, claimed: Result) -> Method:
+    settings: list[tuple[Scenario, int]] = []  # one for each network so far
+    actions = replay(path, lambda: settings[-1])
+
     def method(context: Context) -> Policy:
         size = math.prod(context.make_env(split="all").action_space.shape or ())
-        actions = replay(path, context.scenario, size)
+        settings.append((context.scenario, size))
         return lambda _observation: next(actions)
 
     method.clairvoyant = "clairvoyant" in claimed.marks  # type: ignore[attr-defined]

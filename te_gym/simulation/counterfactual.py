@@ -25,14 +25,14 @@ class Team(NamedTuple):
     start: Ints
 
 
-def build_team(scenario: Scenario, agents: str) -> Team:
+def build_team(pairs: Ints, agents: str) -> Team:
     """An agent for each pair ("demand"), or for each node that sends, in order ("source")."""
-    count = len(scenario.pairs)
+    count = len(pairs)
     if agents == "demand":
         return Team(np.arange(count), np.arange(count + 1))
     if agents == "source":
-        order = np.argsort(scenario.pairs[:, 0], kind="stable")
-        first = np.unique(scenario.pairs[order, 0], return_index=True)[1]
+        order = np.argsort(pairs[:, 0], kind="stable")
+        first = np.unique(pairs[order, 0], return_index=True)[1]
         return Team(order, np.append(first, count))
     raise unknown("kind of agents", agents, AGENTS)
 
@@ -60,7 +60,7 @@ def counterfactuals(
 
     The other arguments are those of `simulate`.
     """
-    model, team = build_model(scenario, objective, penalty), build_team(scenario, agents)
+    model, team = build_model(scenario, objective, penalty), build_team(scenario.pairs, agents)
     if method not in METHODS:
         raise unknown("counterfactual method", method, METHODS)
     demand, capacity = checked_state(scenario, demand, capacity)

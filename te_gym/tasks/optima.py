@@ -20,13 +20,14 @@ def label_optima(
 ) -> tuple[int, int]:
     """Fills this machine's cache. It returns how many steps it solved, and how many there are."""
     workers = cores() if workers is None else whole(workers, "workers", 1)
-    steps = task.scenario.steps(split)
-    missing = [step for step in steps if not cache.holds(partial(_solve, task, step))]
+    count = task.family.size(split) if task.family else 0
+    steps = range(count * len(task.scenario)) if task.family else task.scenario.steps(split)
+    missing = [step for step in steps if not cache.holds(partial(_solve, task, split, step))]
     size = max(_PATHS_A_CALL // task.scenario.paths.mask.size, 1)
     calls = [missing[first : first + size] for first in range(0, len(missing), size)]
     with progress_bar() as bar:
         job = bar.add_task(f"Solving {split}", total=len(missing))
-        solving = partial(_certificates, task._portable())
+        solving = partial(_certificates, task._portable(), split)
         for index, entries in as_done(solving, calls, min(workers, len(calls)), scheduler):
             for key, numbers in entries.items():
                 cache.store(key, numbers)
@@ -34,14 +35,16 @@ def label_optima(
     return len(missing), len(steps)
 
 
-def _certificates(task: Task, steps: Sequence[int]) -> dict[str, Floats]:
+def _certificates(task: Task, split: str, steps: Sequence[int]) -> dict[str, Floats]:
     with cache.apart() as entries:
         for step in steps:
-            _solve(task, step)
+            _solve(task, split, step)
     return entries
 
 
-def _solve(task: Task, step: int) -> None:
+def _solve(task: Task, split: str, step: int) -> None:
+    """A family's steps count through the scenarios of its split."""
     if (label := find_environment(task.environment).label) is None:
         raise InputError(f"{task.environment} has no optima to solve ahead of time")
-    label(task.scenario, task.options, step)
+    number, own = divmod(step, len(task.scenario))
+    label(task.family.scenario(split, number) if task.family else task.scenario, task.options, own)

@@ -1,6 +1,7 @@
 """Making any form of an environment, from a task or a name."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from pettingzoo.utils.conversions import parallel_to_aec
 
 from te_gym.envs.forms import rendering
+from te_gym.envs.forms.family import FamilyEnv, FamilyVector
 from te_gym.envs.forms.flat import Flat, FlatEnv, FlatVector
 from te_gym.envs.forms.record import Environment
 from te_gym.envs.forms.team import TeamEnv
@@ -16,6 +18,7 @@ from te_gym.envs.forms.team_vector import TeamVector
 from te_gym.envs.forms.vector import Mode, checked_autoreset
 from te_gym.envs.registry import environment_names, find_environment
 from te_gym.errors import InputError
+from te_gym.scenarios.family import Family
 from te_gym.tasks.names import FLAT_NAMESPACE, bare_name
 from te_gym.tasks.task import Task, load_task
 
@@ -87,6 +90,11 @@ def _resolved(
 ) -> tuple[Environment, dict[str, Any]]:
     """The environment behind `name`, and its arguments: a task's, and then `options`."""
     if bare_name(name) in environment_names():
-        return find_environment(bare_name(name)), options
-    task = load_task(name)
-    return find_environment(task.environment), {"scenario": task.scenario} | task.options | options
+        record = find_environment(bare_name(name))
+    else:
+        record = find_environment((task := load_task(name)).environment)
+        options = {"scenario": task.family or task.scenario} | task.options | options
+    if isinstance(options.get("scenario"), Family):
+        single, vector = (partial(form, record.single) for form in (FamilyEnv, FamilyVector))
+        record = replace(record, single=single, vector=vector)
+    return record, options

@@ -21,6 +21,7 @@ MODELS: dict[str, Callable[..., Traffic]] = {
     "heavy-tailed": models.heavy_tailed,
     "two-regimes": models.two_regimes,
     "bursty": models.bursty,
+    "volatile": models.volatile,
     "endpoint-flows": models.endpoint_flows,
 }
 Decimal = Literal[".", ","]

@@ -23,11 +23,13 @@ from te_gym._documents import Strict, validated
 from te_gym.envs.registry import environment_names, find_environment
 from te_gym.errors import InputError, nearest
 from te_gym.formats.tunnels import read_paths
-from te_gym.network import Failures
+from te_gym.network import Failures, Network
 from te_gym.oracles import calibrate
 from te_gym.scenarios import Scenario
 from te_gym.scenarios.catalogue import network_names, scenario_of
+from te_gym.scenarios.family import Family
 from te_gym.simulation.flow_groups import with_flows
+from te_gym.tasks.families import FamilyFile, build_family
 from te_gym.tasks.sources import (
     NetworkFile,
     NetworkSource,
@@ -38,7 +40,7 @@ from te_gym.tasks.sources import (
     within,
 )
 from te_gym.tasks.yaml_file import YamlFile
-from te_gym.traffic import fluctuate, redistribute
+from te_gym.traffic import Traffic, fluctuate, redistribute
 
 
 class PathsFile(Strict):
@@ -52,6 +54,12 @@ Paths = Annotated[
     BeforeValidator(
         lambda value: {"file": value} if isinstance(value, str) and "." in value else value
     ),
+]
+
+
+Families = Annotated[
+    Annotated[Path, Tag("[file]")] | Annotated[FamilyFile, Tag("[lists]")],
+    Discriminator(lambda value: "[file]" if isinstance(value, str | Path) else "[lists]"),
 ]
 
 
@@ -90,7 +98,8 @@ class TaskFile(Strict):
     version: Literal[1] = 1
     description: str = ""
     environment: str
-    network: NetworkSource
+    network: NetworkSource | None = None
+    family: Families | None = None
     core: bool = False
     traffic: TrafficSource | None = None
     synthetic: bool = False  # said of files; generated traffic always is
@@ -102,6 +111,7 @@ class TaskFile(Strict):
     load: Load | None = None
     perturbation: Perturbation | None = None
     failures: FailureDraw | None = None
+    budget: PositiveInt | None = None  # of environment steps, for a general algorithm
     options: Any = Field({}, validate_default=True)  # the environment's `Options`
 
     @field_validator("environment")
@@ -118,6 +128,17 @@ class TaskFile(Strict):
             return options
         return find_environment(info.data["environment"]).options.model_validate(options)
 
+    @model_validator(mode="after")
+    def _one_network_or_a_family(self) -> Self:
+        if (self.network is None) == (self.family is None):
+            raise ValueError("give a network, or else a family")
+        if self.family is not None:
+            if not isinstance(self.traffic, Synthetic):
+                raise ValueError("a family's traffic must be a model")
+            if self.oblivious or self.split_at or isinstance(self.paths, PathsFile):
+                raise ValueError("a family takes no oblivious, no split_at and no file of paths")
+        return self
+
     @property
     def reads_files(self) -> bool:
         own = NetworkFile | TrafficFile | PathsFile
@@ -133,8 +154,29 @@ class TaskFile(Strict):
             scenario = scenario.with_traffic(self.traffic.generate(scenario.network))
         elif self.synthetic:
             scenario = scenario.with_traffic(scenario.traffic._replace(synthetic=True))
-        if self.split_at:
-            scenario = scenario._split(self.split_at)
+        return self._finished(scenario._split(self.split_at) if self.split_at else scenario)
+
+    def build_family(self, folder: Path, test_seed: int | None = None) -> Family:
+        assert self.family is not None
+        assert isinstance(self.traffic, Synthetic)
+        return build_family(self.family, folder, self.core, self.traffic, self._member, test_seed)
+
+    def later(self, scenario: Scenario, steps: int) -> "TaskFile":
+        """With the test split of its `scenario` so many steps later, and so drawn afresh."""
+        if not isinstance(self.traffic, Synthetic):
+            raise InputError("a test seed needs a task whose `traffic` names a model")
+        model = self.traffic.model_copy(update={"steps": len(scenario) + steps})
+        split_at = scenario.split_at[0], scenario.split_at[1] + steps
+        return self.model_copy(update={"traffic": model, "split_at": split_at})
+
+    def _member(self, network: Network, traffic: Traffic, seed: int) -> Scenario:
+        assert isinstance(self.paths, str)
+        scenario = scenario_of(network, traffic, self.paths, self.k, self.path_seed, False)
+        own = {name: getattr(self, name) for name in ("failures", "perturbation")}
+        seeded = {name: own[name] and own[name].model_copy(update={"seed": seed}) for name in own}
+        return self.model_copy(update=seeded)._finished(scenario)
+
+    def _finished(self, scenario: Scenario) -> Scenario:
         if self.load and self.load.scale:
             scenario = scenario.with_traffic(scenario.traffic * self.load.scale)
         elif self.load:
@@ -151,6 +193,7 @@ class TaskFile(Strict):
         return with_flows(scenario) if find_environment(self.environment).indivisible else scenario
 
     def _unchanged(self, folder: Path) -> Scenario:
+        assert self.network is not None
         whole, traffic = read_data(
             self.network, self.traffic if isinstance(self.traffic, TrafficFile) else None, folder
         )

@@ -5,7 +5,14 @@ from te_gym.traffic.flows import Flows
 from te_gym.traffic.perturbations import fluctuate, redistribute
 from te_gym.traffic.sampling import sample_pairs
 from te_gym.traffic.series import Traffic
-from te_gym.traffic.synthetic import bursty, gravity, heavy_tailed, modulated_gravity, two_regimes
+from te_gym.traffic.synthetic import (
+    bursty,
+    gravity,
+    heavy_tailed,
+    modulated_gravity,
+    two_regimes,
+    volatile,
+)
 
 __all__ = [
     "Flows",
@@ -20,4 +27,5 @@ __all__ = [
     "redistribute",
     "sample_pairs",
     "two_regimes",
+    "volatile",
 ]

@@ -135,6 +135,33 @@ def bursty(
     return Traffic(make, steps, network.num_nodes, synthetic=True)
 
 
+def volatile(
+    network: Network,
+    steps: int = 1000,
+    *,
+    seed: int = 0,
+    total: float | None = None,
+    sigma: float = 1.5,
+    swing: float = 0.5,
+) -> Traffic:
+    """Independent matrices, in which no pair is larger than another in the long run.
+
+    Args:
+        sigma: of a log-normal factor for each pair.
+        swing: the sigma of one for each source, and of one for each destination.
+    """
+    base = to_total(np.ones((checked_network(network).num_nodes,) * 2), network, total)
+    sigmas = number(sigma, "sigma", 5), number(swing, "swing", 5)
+    make = partial(_independent, base, *sigmas, whole(seed, "seed"))
+    return Traffic(make, steps, network.num_nodes, synthetic=True)
+
+
+def _independent(base: Floats, sigma: float, swing: float, seed: int, step: int) -> Floats:
+    normal = random_stream("volatile", seed, step).standard_normal((len(base) + 2, len(base)))
+    exponent = sigma * normal[2:] + swing * (normal[0, :, None] + normal[1])
+    return np.asarray(base * np.exp(exponent - sigma**2 / 2 - swing**2))
+
+
 def log_normal(ranks: Ints, sigma: float, noise: float | None) -> tuple[Floats, float]:
     """Sizes at evenly spaced quantiles, and the noise that brings their spread up to `sigma`."""
     from scipy.special import ndtri

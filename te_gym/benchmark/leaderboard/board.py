@@ -8,14 +8,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 from te_gym.benchmark.leaderboard import statistics
 from te_gym.benchmark.leaderboard.folder import read_folder
-from te_gym.benchmark.leaderboard.standings import Table, tables_of
+from te_gym.benchmark.leaderboard.standings import Table, suite_tasks, tables_of
 from te_gym.benchmark.leaderboard.statistics import Estimate, Runs
-from te_gym.benchmark.sweeps.suite import Suite
 
 
 class Standing(NamedTuple):
@@ -68,13 +68,19 @@ def _is_fair(panel: Panel, tables: list[Table]) -> bool:
 
 
 def _groups(tables: list[Table]) -> Iterator[tuple[str, list[Table]]]:
-    core = {task.name for task in Suite("core").tasks}
-    for scope, among in ("core", [t for t in tables if t.task in core]), ("all", tables):
+    """No group mixes two test seeds."""
+    seeds = sorted(
+        {table.test_seed for table in tables}, key=lambda seed: -1 if seed is None else seed
+    )
+    for seed, scope in product(seeds, ("challenge", "core", "all")):
+        among = [t for t in tables if t.test_seed == seed]
+        among = [t for t in among if scope == "all" or t.task in suite_tasks(scope)]
+        which = f"{scope} tasks" + f", test seed {seed}" * (seed is not None)
         for environment in sorted({table.environment for table in among}):
             own = [table for table in among if table.environment == environment]
-            yield f"{environment.removesuffix('-v0')}, {scope} tasks", own
+            yield f"{environment.removesuffix('-v0')}, {which}", own
         if len({table.environment for table in among}) > 1:
-            yield f"Every environment, {scope} tasks", among
+            yield f"Every environment, {which}", among
 
 
 def _panel(title: str, tables: list[Table]) -> Panel:

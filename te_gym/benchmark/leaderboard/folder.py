@@ -53,11 +53,17 @@ def _require_own_name(result: Result, path: Path) -> None:
         raise InputError(f"{path}: {error}") from None
 
 
+def table_key(result: Result) -> tuple[str, str, str]:
+    """What the rows of one table have in common. The last part goes after its title."""
+    seed = "" if result.test_seed is None else f", test seed {result.test_seed}"
+    return result.task, result.fingerprint, seed
+
+
 def row_key(result: Result) -> tuple[str, ...]:
     """What the seeds of one row have in common."""
     rules = f"{result.split} {result.steps} {sorted(result.options.items())}"
     rules += f" {result.online.interval}" if result.online else ""
-    return result.task, result.fingerprint, result.method, rules
+    return *table_key(result), result.method, rules
 
 
 def _documents(folder: Path) -> Iterator[Path]:

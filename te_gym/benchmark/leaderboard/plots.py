@@ -7,10 +7,11 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from te_gym.benchmark.leaderboard import statistics, wording
 from te_gym.benchmark.leaderboard.board import Panel
-from te_gym.benchmark.leaderboard.standings import Row
+from te_gym.benchmark.leaderboard.standings import Row, Table
 
 # Mostly Paul Tol's "muted" scheme, which suits colour-blind readers.
 COLOURS = (
@@ -54,6 +55,21 @@ def score_against_time(rows: Sequence[Row]) -> bytes:
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter(lambda seconds, _place: wording.duration(seconds))
     axes.minorticks_off()
+    return _svg(axes)
+
+
+def learning(table: Table) -> bytes:
+    """Each general algorithm's mean over its trainings, within the interval of that mean."""
+    axes = _axes("environment steps", "validation reward")
+    for index, row in table.learners.items():
+        colour, dashed = style(index)
+        ends = max(one[0, 0] for one in row.curves), min(one[-1, 0] for one in row.curves)
+        steps = np.linspace(*ends, 33)
+        runs = np.array([np.interp(steps, *one.T) for one in row.curves])
+        value, low, high = np.transpose([statistics.mean(at) for at in runs.T])
+        axes.plot(steps, value, color=colour, linestyle="--" if dashed else "-", linewidth=1.5)
+        axes.fill_between(steps, low, high, color=colour, alpha=0.15, linewidth=0)
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     return _svg(axes)
 
 

@@ -11,7 +11,7 @@ import jinja2
 from te_gym._storage import write_atomically
 from te_gym.benchmark.leaderboard import plots, sheets, wording
 from te_gym.benchmark.leaderboard.board import Board, board_of
-from te_gym.benchmark.leaderboard.standings import CONTROL
+from te_gym.benchmark.leaderboard.standings import CONTROL, suite_tasks
 from te_gym.methods.context import KINDS
 
 
@@ -44,6 +44,7 @@ def as_page(board: Board, inner: Sequence[str] = ()) -> str:
         results=len(results),
         machines=sorted({one.origin.hardware.cpu for one in results if one.origin}),
         inner=inner,
+        challenge=suite_tasks("challenge"),
         kinds=KINDS,
         control=CONTROL,
         plots=plots,

@@ -1,23 +1,26 @@
 """A table for each task, with a row for each method over its seeds."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from statistics import fmean
 
 import numpy as np
 
 from te_gym._arrays import Floats
 from te_gym.benchmark.leaderboard import statistics
-from te_gym.benchmark.leaderboard.folder import row_key
+from te_gym.benchmark.leaderboard.folder import row_key, table_key
 from te_gym.benchmark.leaderboard.statistics import Estimate
 from te_gym.benchmark.sweeps.jobs import Failure
+from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.envs.registry import environment_names, find_environment
 from te_gym.methods.context import KINDS, Kind
+from te_gym.methods.runs import CURVE, curve_of
 from te_gym.results.commands import eval_command
 from te_gym.results.identity import by_training, row_kind
-from te_gym.results.result import Result
+from te_gym.results.result import Result, file_of
 from te_gym.tasks.names import task_names
 from te_gym.tasks.task import load_task
 
@@ -78,6 +81,9 @@ class Row:
     def marks(self) -> list[str]:
         """Of any seed, so that one which broke the rules cannot hide among the others."""
         marks = {mark for result in self.results for mark in result.marks}
+        spent = max((one.training and one.training.steps) or 0 for one in self.results)
+        if self.kind == "general-rl" and spent > _budget(self.results[0].task):
+            marks.add("over-trained")
         split = self.results[0].split
         return sorted(marks) + [f"{split}-split"] * (split != "test")
 
@@ -100,6 +106,15 @@ class Row:
         known = [seconds for seconds in spent if seconds is not None]
         return float(np.median(known)) if known else None
 
+    @cached_property
+    def curves(self) -> list[Floats]:
+        """For each training that kept one, rows of a step and its validation score."""
+        kept = (curve_of(file_of(run[0], CURVE)) for run in self.runs)
+        rows = (
+            [[p["step"], p["score"]] for p in one if {"step", "score"} <= set(p)] for one in kept
+        )
+        return [np.array(sorted(points)) for points in rows if len(points) > 1]
+
     @property
     def commands(self) -> list[str]:
         return [command for result in self.results if (command := _command(result))]
@@ -118,6 +133,15 @@ class Table:
     @property
     def ranked(self) -> dict[str, Row]:
         return {row.method: row for row in self.rows if row.rank}
+
+    @property
+    def test_seed(self) -> int | None:
+        return self.rows[0].results[0].test_seed if self.rows else None
+
+    @property
+    def learners(self) -> dict[int, Row]:
+        """By their place, the general algorithms that have curves: their steps are all alike."""
+        return {i: r for i, r in enumerate(self.rows) if r.kind == "general-rl" and r.curves}
 
     @property
     def ranked_on(self) -> str:
@@ -140,22 +164,33 @@ class Table:
 
 
 def tables_of(results: Sequence[Result], failures: Sequence[Failure]) -> list[Table]:
-    tasks: dict[tuple[str, str], dict[object, list[Result]]] = defaultdict(
+    tasks: dict[tuple[str, str, str], dict[object, list[Result]]] = defaultdict(
         lambda: defaultdict(list)
     )
     for result in sorted(results, key=lambda result: (row_key(result), result.seed)):
-        tasks[result.task, result.fingerprint][row_key(result)].append(result)
-    for name in {failure.task for failure in failures} - {name for name, _ in tasks}:
-        tasks[name, ""] = {}
-    names = [name for name, _ in tasks]
+        tasks[table_key(result)][row_key(result)].append(result)
+    for name in {failure.task for failure in failures} - {name for name, *_ in tasks}:
+        tasks[name, "", ""] = {}
+    names, first = [name for name, _ in {key[:2] for key in tasks}], suite_tasks("challenge")
     tables = []
-    for (name, fingerprint), groups in sorted(tasks.items()):
-        title = name if names.count(name) == 1 else f"{name} ({fingerprint})"
+    for name, fingerprint, seed in sorted(tasks, key=lambda key: (key[0] not in first, key)):
+        groups = tasks[name, fingerprint, seed]
+        title = (name if names.count(name) == 1 else f"{name} ({fingerprint})") + seed
         environment, about = _about(name, [seeds[0] for seeds in groups.values()])
         rows = _ranked([Row(tuple(seeds), _ranked_on(environment)) for seeds in groups.values()])
         failed = tuple(failure for failure in failures if failure.task == name)
         tables.append(Table(name, title, fingerprint, environment, about, rows, failed))
     return tables
+
+
+@cache
+def suite_tasks(suite: str) -> frozenset[str]:
+    return frozenset(task.name for task in Suite(suite).tasks)
+
+
+@cache
+def _budget(task: str) -> float:
+    return (task in task_names() and load_task(task).budget) or math.inf
 
 
 def _about(name: str, results: list[Result]) -> tuple[str, str]:

@@ -42,6 +42,7 @@ class Job:
     steps: int | None
     timeout: float | None
     online: float | None = None
+    test_seed: int | None = None
     device: str = "cpu"
     threads: int = 1
     actions: bool = False  # whether to keep even those of a built-in method
@@ -60,6 +61,7 @@ class Job:
             self.steps,
             *[self.online] * bool(self.online),
         ]
+        asked += [{"test_seed": self.test_seed}] * (self.test_seed is not None)
         return digest(json.dumps(asked, sort_keys=True))[:16]
 
     def matches(self, pattern: str) -> bool:
@@ -84,6 +86,15 @@ class Job:
             agent = self.run or scratch / "run"
             how: dict[str, Any] = {"seed": self.seed, "device": self.device}
             train(self.task, self.agent, agent, settings=self.settings, **how)
-        trial = Trial(self.task, agent, "test", self.seed, self.device, self.options, self.online)
+        trial = Trial(
+            self.task,
+            agent,
+            "test",
+            self.seed,
+            self.device,
+            self.options,
+            self.online,
+            self.test_seed,
+        )
         result = measure(trial, self.steps, actions=self.actions or not trial.built_in)
         return result.model_copy(update={"method": self.name, "recipe": self.recipe})

@@ -1,7 +1,6 @@
 """Allocation-v0, in its three forms. Its vector steps in one compiled call."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 from te_gym._arrays import Bools, Floats
 from te_gym.envs.allocation.rules import AllocationRules
 from te_gym.envs.forms import rendering
+from te_gym.envs.forms.family import on_any
 from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
 from te_gym.envs.forms.vector import Mode, NativeVector
-from te_gym.errors import unknown
+from te_gym.errors import InputError, unknown
 from te_gym.scenarios import Scenario
 from te_gym.simulation import lanes
 from te_gym.simulation.counterfactual import METHODS
@@ -177,8 +177,8 @@ class AllocationVectorEnv(NativeVector):
         if not rules.table.holds_all or rules.model.mask.size > lanes.MOST_PATHS:
             self._states = index.tolist()
             return super()._play(actions, playing)
-        figures, self._loads = rules.play_many(index, actions)
-        self._at, figures = self._steps[index], figures * playing
+        figures, found = rules.play_many(index, actions)
+        self._loads, self._at, figures = found.loads, self._steps[index], figures * playing
         return figures[0].copy(), dict(zip(rules.figures, figures, strict=True))
 
     def _arrive(self, chosen: Bools, *, afresh: bool) -> None:
@@ -240,7 +240,7 @@ class AllocationParallelEnv(TeamEnv):
     ) -> None:
         if counterfactual not in METHODS:
             raise unknown("counterfactual method", counterfactual, METHODS)
-        super().__init__(partial(AllocationEnv, scenario, **options), agents, reward, flat)
+        super().__init__(on_any(AllocationEnv, scenario, **options), agents, reward, flat)
         self._method = counterfactual
 
     def counterfactual_rewards(
@@ -254,8 +254,14 @@ class AllocationParallelEnv(TeamEnv):
         return {"demand": whole["demand"][..., None]}
 
     def _without(self, action: Floats) -> Floats:
+        if self._family:
+            return super()._without(action)
         return self._counterfactuals(action, np.zeros_like(action))
 
     def _counterfactuals(self, action: Floats, other: Floats) -> Floats:
+        if self._family:
+            raise InputError(
+                'a family has no counterfactual rewards, but takes reward="difference"'
+            )
         env: AllocationEnv = self._env
         return env.counterfactual_rewards(action, other, agents=self._kind, method=self._method)

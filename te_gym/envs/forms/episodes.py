@@ -43,12 +43,12 @@ class Episodes:
         """`options["index"]`, or else a random index that leaves room for a whole episode."""
         if options and options.get("index") is not None:
             return whole(options["index"], "index", 0, self.last)
-        return int(random.random() * self._starts)
+        return self._start_at(int(random.random() * self._starts))
 
     def starts(self, random: np.random.Generator, count: int, chosen: object = None) -> Ints:
         """As `start`, for `count` episodes. `chosen` is one index for all, or one for each."""
         if chosen is None:
-            return (random.random(count) * self._starts).astype(np.int64)
+            return self._start_at((random.random(count) * self._starts).astype(np.int64))
         indices = np.asarray(chosen)
         if indices.shape not in ((), (count,)):
             raise InputError(f"index has shape {indices.shape}; expected () or ({count},)")
@@ -57,5 +57,11 @@ class Episodes:
 
     def advance(self, index: Index, elapsed: Index) -> tuple[Index, Any]:
         """The index to show next, and whether the episode is over, `elapsed` steps into it."""
-        over = (elapsed >= self.length) | (index == self.last)
-        return (index if self.terminates else index + (index < self.last)), over
+        ends = self._ends(index)
+        return (index if self.terminates else index + 1 - ends), (elapsed >= self.length) | ends
+
+    def _start_at(self, drawn: Index) -> Index:
+        return drawn
+
+    def _ends(self, index: Index) -> Any:
+        return index == self.last

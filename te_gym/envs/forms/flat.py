@@ -14,6 +14,7 @@ from gymnasium.vector.utils import batch_space
 
 from te_gym._arrays import Floats, Floats32, finite
 from te_gym.envs.forms import rendering
+from te_gym.envs.forms.padding import NUMBERINGS
 from te_gym.envs.forms.table import UNBOUNDED
 from te_gym.errors import InputError
 from te_gym.scenarios.scenario import spread
@@ -38,12 +39,12 @@ class Flat:
             env.observation_space,
         )
         parts = dict(seen) if isinstance(seen, spaces.Dict) else {"": seen}
-        boxes: dict[str, Any] = {key: parts[key] for key in sorted(parts)}
+        boxes: dict[str, Any] = {key: parts[key] for key in sorted(parts) if key not in NUMBERINGS}
         if not isinstance(box, spaces.Box) or not box.is_bounded():
             raise InputError("the flat form needs an action that is a Box with bounds")
         if not all(isinstance(part, spaces.Box) for part in boxes.values()):
             raise InputError("the flat form needs an observation that is a Box, or a Dict of them")
-        size = spaces.flatdim(seen)
+        size, padded = sum(map(spaces.flatdim, boxes.values())), len(boxes) < len(parts)
         self.observation_space = spaces.Box(-LIMIT, LIMIT, (size,), np.float32)
         self.action_space = spaces.Box(-1.0, 1.0, (box.low.size,), np.float32)
 
@@ -51,13 +52,14 @@ class Flat:
         indices = spread(steps, min(max(_NUMBERS // size, 4), _SAMPLE))
         sample = [_parts(env.reset(options={"index": index})[0]) for index in indices]
         self._scalings = {key: _fit(boxes[key], [one[key] for one in sample]) for key in boxes}
-        if "capacity" in boxes and boxes["capacity"].shape == scenario.network.capacity.shape:
+        by_link = "capacity" in boxes and boxes["capacity"].shape == scenario.network.capacity.shape
+        if by_link and not padded:
             full = scenario.network.capacity / scenario.unit  # so that it reads as the share lost
             self._scalings["capacity"] = _Scaling(0.0, full, np.where(full > 0, full, 1.0))
 
         self._box, self._paths, mask = box, None, scenario.paths.mask
         by_path = len(box.shape) > 1 and (box.shape[0], box.shape[-1]) == mask.shape
-        if by_path and not box.low.any() and (box.high == 1).all():
+        if by_path and not padded and not box.low.any() and (box.high == 1).all():
             # A ratio of 1/2 on each of several paths sends all, but a lone path needs a 1.
             weight = mask * np.where(mask.sum(axis=1, keepdims=True) == 1, 2.0, 1.0)
             self._paths = weight.reshape(len(mask), *[1] * (len(box.shape) - 2), -1)
@@ -127,6 +129,7 @@ class FlatEnv(gym.Env[Floats32, Any]):
         super().reset(seed=seed)
         self._env.np_random = self.np_random
         observation, info = self._env.reset(options=options)
+        self.scenario = self._env.get_wrapper_attr("scenario")  # a family's changes
         return self._flat.observation(observation), info
 
     def step(self, action: Any) -> Any:

@@ -38,6 +38,7 @@ class Environment:
     routing: Callable[[Any, Values, Any], Any] = lambda _env, _observation, action: action
     future: Callable[[Any], Any] | None = None  # what a clairvoyant method is shown
     online: Callable[..., Any] | None = None  # a wrapper that takes `delay` and `interval`
+    private: tuple[str, ...] = ()  # the observation's parts whose rows only their source may read
     method_options: tuple[str, ...] = ()  # those that a policy may set; never the reward's
     marks: Callable[[Values, Values, Values], Collection[str]] = lambda _options, changed, _most: (
         ["other-rules"] if changed else []

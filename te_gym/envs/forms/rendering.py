@@ -25,7 +25,7 @@ def checked_mode(mode: str | None) -> str | None:
 
 def picture(scenario: Scenario, load: Floats | float, step: int) -> NDArray[np.uint8]:
     capacity = scenario.capacity(step)
-    return frame(scenario.network, load + 0 * capacity, capacity)
+    return frame(scenario.network, np.resize(load, len(capacity)), capacity)  # less any padding
 
 
 def frame(network: Network, load: Floats, capacity: Floats) -> NDArray[np.uint8]:

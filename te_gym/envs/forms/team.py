@@ -13,11 +13,11 @@ from pettingzoo import ParallelEnv
 
 from te_gym._arrays import Floats, Floats32, finite
 from te_gym.envs.forms.flat import LIMIT, Flat
+from te_gym.envs.forms.padding import NUMBERINGS, PATH_VIEWS, path_views
 from te_gym.envs.forms.table import UNBOUNDED, Observation
 from te_gym.envs.forms.vector import apart
 from te_gym.errors import InputError, unknown
 from te_gym.simulation.counterfactual import build_team
-from te_gym.simulation.objective import stretch
 
 T = TypeVar("T")
 Each = dict[str, T]  # by the name of the agent
@@ -26,6 +26,7 @@ _REWARDS = ("team", "difference")
 
 class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
     _FRACTIONS: tuple[str, ...] = ("path_mask",)  # the parts of an observation that end at 1
+    _COMMON: tuple[str, ...] = ()  # those, by link, that every agent sees whole
 
     def __init__(self, make: Callable[..., Any], agents: str, reward: str, flat: bool) -> None:
         if reward not in _REWARDS:
@@ -33,13 +34,13 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         self._env, self._kind, self._reward = (env := make()), agents, reward
         self._flat = Flat(make) if flat else None
         self.scenario, self.render_mode = env.scenario, env.render_mode
-        self._stretch, self._paths_under = stretch(self.scenario.paths), b""
+        self._family, self._paths_under = getattr(env, "family", None), b""
         self._typical = (
             float(self.scenario.typical_demand().mean() / self.scenario.unit) if flat else 0.0
         )
 
         # Agent i routes the pairs `_own[i]`. Row D, past the last pair, stands for padding.
-        pairs, team = self.scenario.pairs, build_team(self.scenario, agents)
+        team = build_team(pairs := (self._family or self.scenario).pairs, agents)
         counts = np.diff(team.start)
         own = np.full((len(counts), counts.max()), len(pairs))
         own[np.arange(counts.max()) < counts[:, None]] = team.pairs
@@ -60,7 +61,8 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         }
         blocks = self._blocks({key: np.zeros(whole[key].shape, np.float32) for key in whole})
         self.observation_spaces = {name: self._space_of(blocks) for name in names}
-        state = spaces.Box(0.0, UNBOUNDED, (spaces.flatdim(whole),))
+        size = sum(spaces.flatdim(whole[key]) for key in whole if key not in NUMBERINGS)
+        state = spaces.Box(0.0, UNBOUNDED, (size,))
         self.state_space = self._flat.observation_space if self._flat else state
 
     @abstractmethod
@@ -89,7 +91,7 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Observation], dict[str, dict[str, Any]]]:
         whole, info = self._env.reset(seed=seed, options=options)
-        self.agents = self.possible_agents.copy()
+        self.agents, self.scenario = self.possible_agents.copy(), self._env.scenario
         return self._local_views(whole), {name: info.copy() for name in self.agents}
 
     def step(
@@ -153,7 +155,11 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         """All agents' observations, as one with an axis of agents, after those of any batch."""
         parts, capacity, axis = self._per_pair(whole), whole["capacity"], whole["capacity"].ndim - 1
         blocks = {key: self._shared_out(part, axis) for key, part in parts.items()}
-        if axis and (capacity != capacity[0]).any():
+        for key in self._COMMON:
+            blocks[key] = np.expand_dims(whole[key], axis).repeat(len(self._own), axis)
+        if self._family:
+            blocks |= {key: self._shared_out(whole[key], axis) for key in PATH_VIEWS}
+        elif axis and (capacity != capacity[0]).any():
             each = list(map(self._path_blocks, capacity))
             blocks |= {key: np.array([one[key] for one in each]) for key in each[0]}
         else:
@@ -162,7 +168,8 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         if not self._flat:
             return blocks
         for key in set(blocks) - set(self._FRACTIONS):  # a demand goes by the mean demand
-            blocks[key] = np.arcsinh(blocks[key] / (1.0 if "path" in key else self._typical or 1.0))
+            as_it_is = "path" in key or key in self._COMMON
+            blocks[key] = np.arcsinh(blocks[key] / (1.0 if as_it_is else self._typical or 1.0))
         rows = [blocks[key].reshape(*blocks[key].shape[: axis + 1], -1) for key in sorted(blocks)]
         return np.concatenate(rows, axis=-1).clip(max=LIMIT)
 
@@ -170,7 +177,8 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
         if self._flat:
             return self._flat.observation(whole)
         batch = whole["capacity"].shape[:-1]
-        return np.concatenate([part.reshape(*batch, -1) for part in whole.values()], axis=-1)
+        parts = [whole[key].reshape(*batch, -1) for key in whole if key not in NUMBERINGS]
+        return np.concatenate(parts, axis=-1)
 
     def _space_of(self, blocks: Any) -> spaces.Space[Any]:
         if self._flat:
@@ -187,13 +195,8 @@ class TeamEnv(ParallelEnv[str, Observation, Any], ABC):
     def _path_blocks(self, capacity: Floats32) -> dict[str, Floats32]:
         """What the agents see of their paths. It is kept until the capacities change."""
         if (key := capacity.tobytes()) != self._paths_under:
-            narrowest = self.scenario.paths.bottleneck(capacity)
-            parts = {
-                "path_capacity": narrowest,
-                "path_mask": narrowest > 0,
-                "path_stretch": self._stretch,
-            }
-            self._paths = {name: self._shared_out(np.float32(parts[name])) for name in parts}
+            parts = path_views(self.scenario.paths, capacity)
+            self._paths = {name: self._shared_out(parts[name]) for name in parts}
             self._paths_under = key
         return self._paths
 

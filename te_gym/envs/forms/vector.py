@@ -99,9 +99,9 @@ class NativeVector(VectorEnv):
         return self._observe(), rewards, terminated, over ^ terminated, info
 
     def render(self) -> tuple[Any, ...] | None:
-        if self.render_mode is None:
-            return None
-        self._current()
+        return None if self.render_mode is None else self._pictures(self._current())
+
+    def _pictures(self, index: Ints) -> tuple[Any, ...]:
         each = zip(self._loads, self._at.tolist(), strict=True)
         return tuple(rendering.picture(self.scenario, load, at) for load, at in each)
 

@@ -1,6 +1,5 @@
 """RangeRouting-v0 for Gymnasium and for PettingZoo."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from te_gym._arrays import Floats, Floats32
 from te_gym.envs.forms import rendering
+from te_gym.envs.forms.family import on_any
 from te_gym.envs.forms.single import SingleEnv
 from te_gym.envs.forms.table import Observation
 from te_gym.envs.forms.team import TeamEnv
@@ -157,7 +157,7 @@ class RangeRoutingParallelEnv(TeamEnv):
         flat: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(partial(RangeRoutingEnv, scenario, **options), agents, reward, flat)
+        super().__init__(on_any(RangeRoutingEnv, scenario, **options), agents, reward, flat)
 
     def _per_pair(self, whole: Observation) -> dict[str, NDArray[Any]]:
         return {"history": whole["history"].swapaxes(-1, -2)}

@@ -55,7 +55,7 @@ class RangeRoutingRules:
         self.episodes = Episodes(scenario, split, episode_length, steps)
         self.table = Table(scenario, scenario.steps("all"), partial(least_mlu, scenario))
         self.figures += ("range_ratio",) * (objective == "range")
-        self._least_delay = np.full(len(scenario), np.nan)
+        self._least_delay = dict[int, float]()
 
     def action_space(self) -> spaces.Box:
         return spaces.Box(0.0, 1.0, self.scenario.paths.mask.shape, np.float32)
@@ -128,14 +128,14 @@ class RangeRoutingRules:
 
     def least_delays(self, steps: Ints) -> Floats:
         """Of each step's matrix, scaled to a least MLU of `DELAY_MLU`."""
-        for step in set(steps[np.isnan(self._least_delay[steps])].tolist()):
+        for step in set(asked := steps.tolist()).difference(self._least_delay):
             (demand, capacity), optimum = self.table.state(step), self.table.bound(step)[0]
             carried = routable(self.scenario, demand, capacity) * (DELAY_MLU / (optimum or 1.0))
             least = (
                 oracles.least_delay(self.scenario, carried, capacity=capacity) if optimum else None
             )
             self._least_delay[step] = least.bound if least else 1.0
-        return self._least_delay[steps]
+        return np.fromiter(map(self._least_delay.__getitem__, asked), float, len(asked))
 
     def _range_ratio(self, state: State, action: Floats | LinkFlows) -> float:
         if isinstance(action, LinkFlows):

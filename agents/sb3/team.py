@@ -1,0 +1,101 @@
+"""IPPO and MAPPO: Stable-Baselines3's PPO, to which each source is a sub-environment.
+
+All sources share one actor, which reads a source's own view. IPPO's critic reads the same, and
+MAPPO's the present demands of all sources too.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+import te_gym
+from te_gym.agents.nn import mlp, ratio
+from te_gym.methods import Policy
+
+from .model import mean_actions
+from .train import AlgorithmTrainer
+
+_FEATURES = 9
+
+
+def _features(seen: Mapping[str, Tensor]) -> Tensor:
+    """(B, M, K, 9) of each path. All are ratios, so they suit any network."""
+    live, splits, demand = seen["path_mask"], seen["splits"], seen["demand"][..., None]
+    top = seen["utilisation"].amax(1)[:, None, None]
+    used = ratio(seen["path_utilisation"], top)
+    size = ratio(demand, seen["path_capacity"] * top)
+    usual = ratio(demand.sum(1, keepdim=True), live.amax(2, keepdim=True).sum(1, keepdim=True))
+    parts = [
+        *(used, (6 * (used - 1)).exp(), 3 * (used - (used * splits).sum(2, keepdim=True))),
+        *(size.clamp(max=3), (size + 0.01).log() / 2, (ratio(demand, usual) + 0.1).log() / 2),
+        *(2 * splits, seen["path_stretch"].log1p(), seen["path_capacity"].log1p()),
+    ]
+    return torch.stack(torch.broadcast_tensors(*parts), -1) * live[..., None]
+
+
+class PathActor(nn.Module):
+    """One small network for all paths, each of which also hears the mean of its pair's."""
+
+    def __init__(self, layers: int, width: int) -> None:
+        super().__init__()
+        self.first = nn.Linear(_FEATURES, width)
+        self.rounds = nn.ModuleList(nn.Linear(2 * width, width) for _ in range(layers))
+        self.out = nn.Linear(width, 1)
+        for parameter in self.out.parameters():
+            nn.init.zeros_(parameter)
+
+    def forward(self, seen: Mapping[str, Tensor]) -> Tensor:
+        live = seen["path_mask"][..., None]
+        even, paths = ratio(live, live.sum(2, keepdim=True)), self.first(_features(seen)).relu()
+        for layer in self.rounds:
+            beside = paths - (paths * even).sum(2, keepdim=True)
+            paths = (paths + layer(torch.cat([paths, beside], -1))).relu()
+        action: Tensor = self.out(paths) * live
+        return action.flatten(1)
+
+
+class Critic(nn.Module):
+    def __init__(self, width: int, central: bool) -> None:
+        super().__init__()
+        self.path, self.out = mlp(_FEATURES, width, width), mlp(width + 3 + 5 * central, 64, 1)
+
+    def forward(self, seen: Mapping[str, Tensor]) -> Tensor:
+        flow = seen["splits"] * seen["demand"][..., None]
+        weight = ratio(flow, flow.sum((1, 2), keepdim=True))[..., None]
+        used = seen["utilisation"].topk(min(4, seen["utilisation"].shape[1])).values
+        links = [(used[:, 0] + 1e-3).log(), *(ratio(used[:, i], used[:, 0]) for i in (1, -1))]
+        parts = [(self.path(_features(seen)) * weight).sum((1, 2)), torch.stack(links, 1)]
+        value: Tensor = self.out(torch.cat([*parts, *[seen.get("team")] * ("team" in seen)], 1))
+        return value
+
+
+class TeamTrainer(AlgorithmTrainer):
+    central = False
+
+    def build(self, options: Mapping[str, Any]) -> nn.Module:
+        return PathActor(self.settings.layers, self.settings.width)
+
+    def policy(self) -> Policy:
+        def act(view: dict[str, np.ndarray]) -> np.ndarray:
+            action = mean_actions(self.model, self.settings, {k: view[k][None] for k in view})
+            return np.asarray((action.clip(-1, 1).reshape(view["splits"].shape) + 1) / 2)
+
+        return te_gym.from_policy(act, "the actor", agents="source")(
+            replace(self.context, family=None)
+        )
+
+    def _critic(self) -> nn.Module:
+        return Critic(self.settings.width, self.central)
+
+    def _envs(self, split: str) -> Any:
+        from .team_envs import Sources
+
+        return Sources(self._vector(split, agents="source"), self.central)
+
+
+class CentralTrainer(TeamTrainer):
+    central = True

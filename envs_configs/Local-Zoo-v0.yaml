@@ -1,0 +1,15 @@
+version: 1
+description: Decentralised control on unseen networks of 8 to 25 nodes; synthetic bursty traffic; needs no download
+environment: Local-v0
+family: families/zoo.yaml
+core: true
+traffic:
+  model: bursty
+  steps: 96
+  seed: 0
+paths: shortest
+k: 4
+failures: {links: [0, 1], hold: 96, keep_connected: true}
+budget: 65536
+options:
+  delay: 1

@@ -1,0 +1,86 @@
+# The 2-cores of the Topology Zoo and SNDlib that have 8 to 25 nodes and are no mere ring. Each
+# network counts once, and none is of another task. In order of size, every fifth is for test and
+# every tenth for validation.
+capacities: [1, 2, 4]
+draws: 4
+train:
+  - topozoo/Arpanet19706
+  - topozoo/KentmanJul2005
+  - topozoo/Airtel
+  - topozoo/Claranet
+  - topozoo/GtsRomania
+  - topozoo/Gridnet
+  - topozoo/Globalcenter
+  - topozoo/Bbnplanet
+  - topozoo/Nsfnet
+  - topozoo/Marnet
+  - topozoo/Compuserve
+  - topozoo/WideJpn
+  - topozoo/BsonetEurope
+  - sndlib/pdh
+  - sndlib/di-yuan
+  - sndlib/dfn-gwin
+  - topozoo/Sinet
+  - topozoo/Renater2001
+  - topozoo/Peer1
+  - topozoo/GtsHungary
+  - topozoo/Goodnet
+  - sndlib/nobel-us
+  - topozoo/Psinet
+  - topozoo/UniC
+  - topozoo/HostwayInternational
+  - topozoo/Latnet
+  - topozoo/HiberniaUs
+  - topozoo/Agis
+  - topozoo/Noel
+  - topozoo/Highwinds
+  - sndlib/newyork
+  - topozoo/GtsPoland
+  - topozoo/Rnp
+  - topozoo/Aconet
+  - topozoo/Ans
+  - topozoo/BtEurope
+  - topozoo/HurricaneElectric
+  - topozoo/Internode
+  - topozoo/Internetmci
+  - topozoo/Atmnet
+  - topozoo/Niif
+  - topozoo/Packetexchange
+  - topozoo/Quest
+  - topozoo/York
+  - topozoo/Abvt
+  - topozoo/Canerie
+  - topozoo/EliBackbone
+  - topozoo/Chinanet
+  - topozoo/Cwix
+  - topozoo/Funet
+  - topozoo/Xeex
+  - topozoo/Integra
+  - sndlib/ta1
+  - sndlib/france
+validation:
+  - topozoo/HiberniaNireland
+  - sndlib/dfn-bwin
+  - topozoo/Karen
+  - topozoo/Aarnet
+  - topozoo/Savvis
+  - topozoo/Rediris
+  - topozoo/Oxford
+  - topozoo/PionierL3
+test:
+  - topozoo/GtsSlovakia
+  - topozoo/BtAsiaPac
+  - topozoo/Restena
+  - topozoo/Cesnet200304
+  - topozoo/Rhnet
+  - topozoo/Grnet
+  - topozoo/Spiralight
+  - sndlib/atlanta
+  - topozoo/Janetlense
+  - topozoo/Ibm
+  - topozoo/Belnet2003
+  - topozoo/Evolink
+  - topozoo/Sunet
+  - topozoo/Bellsouth
+  - topozoo/Garr200902
+  - topozoo/AttMpls
