@@ -29,12 +29,15 @@ class Family:
     num_nodes: int
     num_links: int
 
-    def __init__(self, splits: Mapping[str, Sequence[Member]], nodes: int, links: int) -> None:
+    def __init__(
+        self, splits: Mapping[str, Sequence[Member]], nodes: int, links: int, identity: str
+    ) -> None:
         self._splits, self.num_nodes, self.num_links = splits, nodes, links
+        self._identity = identity  # a hash of its networks, and of how each is drawn
         self._built: dict[int, Scenario] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Family, (self._splits, self.num_nodes, self.num_links)
+        return Family, (self._splits, self.num_nodes, self.num_links, self._identity)
 
     def __deepcopy__(self, _memo: object) -> "Family":
         return self
@@ -55,7 +58,7 @@ class Family:
         return self._built[id(member)]
 
     def _without_test(self) -> "Family":
-        family = Family({**self._splits, "test": ()}, self.num_nodes, self.num_links)
+        family = Family({**self._splits, "test": ()}, self.num_nodes, self.num_links, "")
         for split in SPLITS[:2]:  # so that nothing is built twice
             known = self._built.keys() & set(map(id, self._splits[split]))
             family._built |= {key: self._built[key] for key in known}

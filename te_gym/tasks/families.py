@@ -5,11 +5,13 @@ from functools import partial
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from te_gym._arrays import Floats
 from te_gym._documents import Strict, validated
 from te_gym._seeding import random_stream
+from te_gym._storage import digest
 from te_gym.errors import InputError
 from te_gym.network import Network
 from te_gym.network.failures import fibres
@@ -60,7 +62,12 @@ def build_family(
                 own = partial(_own, *parts, split_at.get(split, (1, 1)))
                 splits[split].append(Member(own, partial(_stand_in, *parts)))
     every = [network for split in SPLITS for network in networks[split]]
-    return Family(splits, max(one.num_nodes for one in every), max(one.num_links for one in every))
+    identity = digest(
+        repr((given.capacities, given.draws, [len(networks[split]) for split in SPLITS])),
+        *(np.array([one.src, one.dst, one.capacity, one.weight], "<f4") for one in every),
+    )
+    nodes, links = max(one.num_nodes for one in every), max(one.num_links for one in every)
+    return Family(splits, nodes, links, identity)
 
 
 def _read(source: str | NetworkFile, folder: Path, core: bool) -> Network:

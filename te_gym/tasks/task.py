@@ -18,10 +18,11 @@ from te_gym.scenarios.family import SPLITS, Family
 from te_gym.scenarios.scenario import Scenario, spread
 from te_gym.simulation.flow_groups import flows_of
 from te_gym.tasks.names import bare_name, built_in_tasks, configs, is_task
+from te_gym.tasks.sources import Synthetic
 from te_gym.tasks.task_file import TaskFile, read_task_file
 
 _HASHED_DEMANDS = 2**24
-_FEW_DEMANDS = 2**16  # of matrices that are all drawn alike
+_FEW_DEMANDS = 2**16
 _CYCLE, _CYCLES = 7200, 2**27  # steps in which every model's own cycles come round; and how many
 
 
@@ -93,15 +94,18 @@ class Task:
         million demands, evenly spaced matrices stand for the rest.
         """
         if (family := self.family) is None:
-            independent = getattr(self._file.traffic, "model", None) == "volatile"
-            return self._digest(self.scenario, _FEW_DEMANDS if independent else _HASHED_DEMANDS)
-        sizes = {split: family.size(split) for split in SPLITS}
-        members = (family.scenario(split, i) for split in SPLITS for i in range(sizes[split]))
-        return digest(json.dumps(sizes), *(self._digest(one, 0) for one in members))[:16]
+            # A model's matrices are all drawn alike, and a task with a budget has very many.
+            few = self.budget and isinstance(self._file.traffic, Synthetic)
+            return self._digest(self.scenario, _FEW_DEMANDS if few else _HASHED_DEMANDS)
+        # What is drawn, and how; and a scenario of each split, in case the drawing itself changes.
+        drawn = self._file.model_dump_json(exclude={"description", "family"}, exclude_defaults=True)
+        firsts = (self._digest(family.scenario(split, 0), 0) for split in SPLITS)
+        return digest(family._identity, drawn, *firsts)[:16]
 
     def _digest(self, scenario: Scenario, demands: int) -> str:
         network = scenario.network
         rules = self._file.options.model_dump(exclude_defaults=True)
+        rules |= {"budget": self.budget} if self.budget else {}
         # A sum of random codes names a path by its links, however the paths are stored.
         codes = random_stream("fingerprint").randint(0, 2**31, network.num_links, np.int64)
         whole = [network.src, network.dst, scenario.pairs, scenario.paths.total(codes)]
