@@ -42,6 +42,7 @@ class Job:
     steps: int | None
     timeout: float | None
     online: float | None = None
+    test_seed: int | None = None
     device: str = "cpu"
     threads: int = 1
     actions: bool = False  # whether to keep even those of a built-in method
@@ -56,6 +57,8 @@ class Job:
         asked: list[object] = [self.agent, self.settings, self.options, self.steps]
         if self.online:  # only then, so that stored recipes stay the same
             asked.append(self.online)
+        if self.test_seed is not None:
+            asked.append({"test_seed": self.test_seed})
         return digest(json.dumps(asked, sort_keys=True))[:16]
 
     def matches(self, pattern: str) -> bool:
@@ -80,6 +83,15 @@ class Job:
             agent = self.run or scratch / "run"
             how: dict[str, Any] = {"seed": self.seed, "device": self.device}
             train(self.task, self.agent, agent, settings=self.settings, **how)
-        trial = Trial(self.task, agent, "test", self.seed, self.device, self.options, self.online)
+        trial = Trial(
+            self.task,
+            agent,
+            "test",
+            self.seed,
+            self.device,
+            self.options,
+            self.online,
+            self.test_seed,
+        )
         result = measure(trial, self.steps, actions=self.actions or not trial.built_in)
         return result.model_copy(update={"method": self.name, "recipe": self.recipe})
