@@ -9,6 +9,6 @@ traffic:
 split_at: [50000, 51000]
 paths: shortest
 k: 4
-budget: 524288
+budget: 262144
 options:
   objective: mlu

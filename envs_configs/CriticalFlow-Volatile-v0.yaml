@@ -11,6 +11,6 @@ paths: raecke
 k: 4
 path_seed: 0
 oblivious: routings/polska.npy
-budget: 524288
+budget: 262144
 options:
   max_flows: 13

@@ -10,6 +10,6 @@ traffic:
 split_at: [48960, 50400] # a day validates, and two test
 paths: shortest
 k: 4
-budget: 524288
+budget: 262144
 options:
   delay: 1

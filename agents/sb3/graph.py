@@ -134,6 +134,8 @@ class GraphActor(nn.Module):
             bids: Tensor = alone[..., 0] * seen.even + rival[..., 0] * seen.usual
             return bids.sum(1).T
         action: Tensor = alone + _beside(rival, seen)
+        if isinstance(simulator, Mixed):  # the noise on padding must teach nothing
+            action = action * simulator.mask[..., None]
         return action.permute(2, 0, 3, 1).flatten(1)
 
 

@@ -47,6 +47,7 @@ class Agent:
         defaults: settings that differ from the defaults of the class `settings`.
         large: those that differ again on a network of more than 10,000 pairs.
         any_network: whether its weights serve networks that it was not trained on.
+        any_paths: whether they also serve another number of paths for a pair.
         kind: its kind on the leaderboard.
         on_demand: whether it trains there and then, on a task for which it ships no weights.
     """
@@ -61,10 +62,11 @@ class Agent:
     any_network: bool = False
     kind: Kind = "learned"
     on_demand: bool = False
+    any_paths: bool = False
 
     def __call__(self, context: Context) -> Policy:
         self._require_extra()
-        if path := self._played_on(context.task):
+        if path := self._played_on(self.weights_for(context)):
             return self._policy(context, path)
         if not self.on_demand:
             raise InputError(
@@ -75,6 +77,10 @@ class Agent:
         with tempfile.TemporaryDirectory() as folder:
             self.train(context, Path(folder), self.complete(context, {}))
             return self.load(context, Path(folder))
+
+    def weights_for(self, context: Context) -> str:
+        """The name under which it ships the weights for `context`: by default, the task's."""
+        return context.task
 
     def shipped(self, task: str) -> Path:
         """Its weights for `task`: `NAME-TASK.safetensors`, without `NAME-` in a package NAME."""
@@ -169,7 +175,7 @@ class Agent:
             raise InputError(f"{path} holds weights of {weights.agent}, not of {self.name}")
         if (weights.objective == "mlu") != ((objective := _objective(context)) == "mlu"):
             raise InputError(f"{path} was trained for {weights.objective}, not for {objective}")
-        if weights.slots != (slots := context.scenario.paths.mask.shape[1]):
+        if weights.slots != (slots := context.scenario.paths.mask.shape[1]) and not self.any_paths:
             raise InputError(f"{path} was trained on {weights.slots} paths a pair, not on {slots}")
         settings = validated(self.settings, weights.settings, path)
         if weights.network not in (None, self._network(context, settings)):
@@ -182,7 +188,8 @@ class Agent:
 
     def _start(self, trainer: Trainer[Any], start: str) -> None:
         """Gives `trainer` the weights of the task or the run `start`."""
-        path = self.shipped(start) if start in task_names() else Path(start).expanduser() / WEIGHTS
+        ships = start in (*task_names(), self.weights_for(trainer.context))
+        path = self.shipped(start) if ships else Path(start).expanduser() / WEIGHTS
         if not path.is_file():
             raise InputError(f"start: {self.name} has no weights in or for {start}")
         try:

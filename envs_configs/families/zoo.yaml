@@ -2,7 +2,7 @@
 # network counts once, and none is of another task. In order of size, every fifth is for test and
 # every tenth for validation.
 capacities: [1, 2, 4]
-draws: 4
+draws: 2
 train:
   - topozoo/Arpanet19706
   - topozoo/KentmanJul2005

@@ -1,6 +1,7 @@
 """Seeded link failures."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,22 +30,15 @@ class Failures:
     keep_connected: bool = False
 
     def __post_init__(self) -> None:
-        self._range()
+        if not isinstance(self.links, int):  # so that it can key a cache
+            object.__setattr__(self, "links", self._range())
         number(self.loss, "loss", 1, positive=True)
         whole(self.seed, "seed")
         whole(self.hold, "hold", 1)
 
     def capacity(self, network: Network, step: int) -> Floats:
         """(E,) what is left of each link's capacity at `step`."""
-        fibre = fibres(network)
-        fewest, most = self._range()
-        count = int(fibre.max()) + 1
-        if most > count:
-            raise InputError(f"cannot fail {most} links: the network has {count} two-way links")
-        random = random_stream("failures", self.seed, step // self.hold)
-        order, drawn = random.permutation(count), random.randint(fewest, most + 1)
-        failed = _spare(network, order, most)[:drawn] if self.keep_connected else order[:drawn]
-        return network.capacity * np.where(np.isin(fibre, failed), 1.0 - self.loss, 1.0)
+        return _left(self, network, step // self.hold).copy()
 
     def _range(self) -> tuple[int, int]:
         ends = self.links if isinstance(self.links, tuple | list) else (self.links, self.links)
@@ -52,6 +46,19 @@ class Failures:
             raise InputError(f"links must be a count or (fewest, most), not {self.links!r}")
         fewest = whole(ends[0], "the fewest failed links")
         return fewest, whole(ends[1], "the most failed links", fewest)
+
+
+@lru_cache(maxsize=256)
+def _left(failures: Failures, network: Network, draw: int) -> Floats:
+    fibre = fibres(network)
+    fewest, most = failures._range()
+    count = int(fibre.max()) + 1
+    if most > count:
+        raise InputError(f"cannot fail {most} links: the network has {count} two-way links")
+    random = random_stream("failures", failures.seed, draw)
+    order, drawn = random.permutation(count), random.randint(fewest, most + 1)
+    failed = _spare(network, order, most)[:drawn] if failures.keep_connected else order[:drawn]
+    return network.capacity * np.where(np.isin(fibre, failed), 1.0 - failures.loss, 1.0)
 
 
 def fibres(network: Network) -> Ints:

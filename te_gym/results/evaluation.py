@@ -181,8 +181,9 @@ def _training_of(trial: Trial, curve: bytes) -> Training | None:
         spent: dict[str, Any] = {"steps": given.steps, "seconds": given.seconds}
         return Training(**spent, settings={}, identity=given.identity)
     if trial.run is None:
-        shipped = getattr(trial.method, "shipped_training", None) if trial.built_in else None
-        return shipped(trial.task.name) if shipped else None
+        agent: Any = trial.method
+        ships = trial.built_in and hasattr(agent, "shipped_training")
+        return agent.shipped_training(agent.weights_for(trial.context)) if ships else None
     last = [{}, *curve_of(curve)][-1]
     steps = int(last["step"]) if "step" in last else None
     settings, identity = trial.run.settings, digest(trial.run.model_dump_json())[:16]

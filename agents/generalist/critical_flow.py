@@ -1,0 +1,138 @@
+"""CriticalFlow: the rounds rank the flows, and the environment's own program tries a few choices.
+
+In the rounds a flow has one more slot, for what it leaves on the default routing. The budget is one
+more link, of which any flow that leaves that slot takes the same amount, whatever its size.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from te_gym import oracles
+from te_gym.envs import CriticalFlowEnv
+from te_gym.methods import Policy
+
+from .ground import Ground, UnderMLU, fullness, inverse, log, soft_mlu
+from .model import Corrector, Pairs
+
+_CAUTION = 0.75  # the weight of the disturbance: between the paper's two
+
+
+class Chooser(Corrector):
+    def __init__(self, width: int) -> None:
+        super().__init__(Rationed.features, width)
+        self.terms = torch.nn.Parameter(torch.zeros(3))
+
+
+class Rationed(UnderMLU):
+    features = 5
+
+    def __init__(
+        self, ground: "CriticalFlow", model: Chooser, demand: Tensor, capacity: Tensor, held: Tensor
+    ) -> None:
+        """`held` (B, D) is 1 for the flows that are critical now, whose place costs less."""
+        self.per_capacity, self._budget = inverse(capacity)[None], max(ground.budget, 1)
+        splits, shares = ground.default_routing(capacity.cpu().numpy())
+        self.default, self.shares = ground.tensor(splits.T), ground.tensor(shares.toarray())
+        part = ground.paths.pairs(demand, self.per_capacity)
+        barred = torch.cat([part.barred, torch.zeros_like(part.barred[:, :1])], 1)
+        discount, fee, stay = 2 * model.terms
+        start = torch.cat([part.start, (stay + 3 - 2 * held)[:, None]], 1)
+        self.parts = [part._replace(barred=barred, start=start)]
+        top = ((part.demand @ self.shares) * self.per_capacity).amax(1, keepdim=True)
+        cheaper = ((discount - 1) * held + fee - 2.5).exp()
+        self._ticket = cheaper * top / (self._budget * part.demand + 1e-6 * top + 1e-24)
+
+    def offer(self, part: Pairs, splits: Tensor) -> Tensor:
+        flow = splits * part.demand[:, None]
+        load = part.paths.to_links(flow[:, :-1]) + flow[:, -1] @ self.shares
+        taken = (1 - splits[:, -1]).sum(1, keepdim=True) / self._budget
+        return torch.cat([load * self.per_capacity, taken], 1)
+
+    def read(self, offered: Tensor) -> tuple[Tensor, list[Tensor], Tensor]:
+        excess, features, scale = fullness(offered[:, :-1])
+        over = (offered[:, -1:] + 0.05).log()
+        features = [torch.cat([one, torch.zeros_like(over)], 1) for one in features]
+        excess = torch.cat([excess, over], 1)
+        budget = torch.zeros_like(excess).index_fill(1, self._last(excess), 1.0)
+        return excess, [*features, budget, over.expand_as(excess)], scale
+
+    def price(self, level: Tensor, spare: Tensor) -> Tensor:
+        fee = (level[:, -1:] + spare[:, -1:]).clamp(-10, 10).exp()
+        return torch.cat([super().price(level[:, :-1], spare), fee], 1)
+
+    def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
+        moved = part.paths.to_paths(price[:, :-1]) + (price[:, -1:] * self._ticket)[:, None]
+        return 2 * log(torch.cat([moved, (price[:, :-1] @ self.shares.T)[:, None]], 1))
+
+    @staticmethod
+    def _last(values: Tensor) -> Tensor:
+        return torch.tensor([values.shape[1] - 1], device=values.device)
+
+
+class CriticalFlow(Ground):
+    model, steps = Chooser, 2
+
+    @cached_property
+    def default_routing(self) -> Any:
+        return CriticalFlowEnv(self.scenario, split="all", **self.options).default_routing
+
+    @cached_property
+    def budget(self) -> int:
+        most, pairs = self.options["max_flows"], len(self.scenario.pairs)
+        return pairs if most is None else int(min(most, pairs))
+
+    def policy(self, model: Chooser, rounds: int) -> Policy:
+        def policy(seen: dict[str, np.ndarray]) -> np.ndarray:
+            demand, held = (self.tensor(seen[key])[None] for key in ("demand", "previous_critical"))
+            problem = Rationed(self, model, demand, self.tensor(seen["capacity"]), held)
+            (splits,) = model.decide(problem, rounds)
+            bids = splits[0, :-1].sum(0).cpu().numpy()
+            return np.where(self._best(seen, self._choices(bids, seen["previous_critical"] > 0)), 1.0, -1.0)
+
+        return policy
+
+    def loss(self, model: Chooser, rounds: int, demands: Tensor, capacity: Tensor) -> Tensor:
+        """The reward of a second step, as if the rounds' own splits were played."""
+        held = torch.zeros_like(demands[0])
+        for demand, learning in zip(demands, (False, True), strict=True):
+            with torch.set_grad_enabled(learning):
+                problem = Rationed(self, model, demand, capacity, held)
+                (splits,) = model.decide(problem, rounds)
+                bids = splits[:, :-1].sum(1)
+                held = torch.zeros_like(bids).scatter(1, bids.topk(self.budget).indices, 1.0)
+                moved = splits[:, :-1] * held[:, None]
+                left = 1 - moved.sum(1, keepdim=True)
+                after = moved + left * problem.default
+                before = before if learning else after
+        used = problem.offer(problem.parts[0], torch.cat([moved, left], 1))[:, :-1]
+        disturbed = ((before - after).relu().sum(1) * demand).sum(1) * inverse(demand.sum(1))
+        return (soft_mlu(used, 100) + _CAUTION * disturbed).mean()
+
+    def _choices(self, bids: np.ndarray, held: np.ndarray) -> list[np.ndarray]:
+        """The choice in force; and that with its 1, 2, 4, ... best rivals let in."""
+        order = np.argsort(-bids, kind="stable")
+        holders, rivals = order[held[order]], order[~held[order]]
+        most = int((~held[order[: self.budget]]).sum())
+        counts = sorted({0, most, *(2**i for i in range(most.bit_length()))})
+        chosen = (np.r_[rivals[:count], holders][: self.budget] for count in counts)
+        return [np.isin(np.arange(len(bids)), flows) for flows in chosen]
+
+    def _best(self, seen: dict[str, np.ndarray], choices: list[np.ndarray]) -> np.ndarray:
+        """By the reward, with the least of their MLUs in the place of the optimum."""
+        capacity, before = seen["capacity"].astype(float), seen["previous_splits"]
+        default, shares = self.default_routing(capacity)
+        demand, room = seen["demand"].astype(float), np.where(capacity > 0, capacity, np.inf)
+        mlu, moved = np.empty((2, len(choices)))
+        for i, chosen in enumerate(choices):
+            rest = (demand * ~chosen) @ shares
+            splits, _ = oracles.reroute(
+                self.scenario, demand * chosen, capacity=capacity, previous=before, background=rest
+            )
+            mlu[i] = ((rest + self.scenario.paths.load(splits * demand[:, None])) / room).max()
+            after = np.where(chosen[:, None], splits, default)
+            moved[i] = demand @ (before - after).clip(min=0).sum(axis=1) / (demand.sum() or 1.0)
+        return choices[int(np.argmax(mlu.min() / (mlu + 1e-30) - _CAUTION * moved))]
