@@ -1,7 +1,7 @@
 """One pretrained agent for any network. It simulates its own proposal, and corrects it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import Field
@@ -22,12 +22,14 @@ class Settings(CommonSettings):
 
 
 _ROUNDS = {"Allocation-v0": 24, "CriticalFlow-v0": 16, "RangeRouting-v0": 12, "Local-v0": 3}
-_PRETRAINING = {"steps": 2000, "validate_every": 400, "learning_rate": 1e-2}
+_PRETRAINING = {"steps": 2000, "validate_every": 400, "learning_rate": 4e-3}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Pretrained(Agent):
     """Its weights belong to a problem and not to a task, and training starts from them."""
+
+    rounds: Mapping[str, int] = field(default_factory=dict)  # the default, in each environment
 
     def weights_for(self, context: Context) -> str:
         name = context.environment.removesuffix("-v0")
@@ -35,7 +37,9 @@ class Pretrained(Agent):
 
     def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
         usual = _PRETRAINING if settings.get("pretrain") else {"start": self.weights_for(context)}
-        return super().complete(context, {"rounds": _ROUNDS[context.environment], **usual, **settings})
+        return super().complete(
+            context, {"rounds": self.rounds[context.environment], **usual, **settings}
+        )
 
 
 generalist = Pretrained(
@@ -45,6 +49,7 @@ generalist = Pretrained(
     trainer=f"{__name__}.train:GeneralistTrainer",
     settings=Settings,
     defaults={"steps": 600, "validate_every": 100},
+    rounds=_ROUNDS,
     any_network=True,
     any_paths=True,
 )

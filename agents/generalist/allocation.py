@@ -1,18 +1,17 @@
 """Allocation: the matrix is known, so the model's simulation is the truth."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from te_gym.agents.nn import BatchedSimulator, State, ratio
+from te_gym.agents.nn import BatchedSimulator, State
 from te_gym.methods import Policy
 from te_gym.traffic import sample_pairs
 
 from .ground import Ground, Paths, UnderMLU, fullness, inverse, soft_mlu
-from .model import Corrector, Pairs, Problem
+from .model import Corrector, Gains, Pairs, Problem
 
 _SAMPLED = 4000  # pairs in a step of training
 
@@ -46,7 +45,7 @@ class LeastMLU(UnderMLU):
 class MostFlow(Problem):
     """A price is the worth that a unit of a link costs. A last slot holds what is not sent."""
 
-    features = 4
+    features, gains = 4, Gains(leak=0.045, step=0.7, lead=2.0, pace=1.8)
 
     def __init__(self, parts: Sequence[Pairs], per_capacity: Tensor) -> None:
         self.parts, self.per_capacity = list(map(self._with_unsent, parts)), per_capacity

@@ -91,7 +91,9 @@ class CriticalFlow(Ground):
             problem = Rationed(self, model, demand, self.tensor(seen["capacity"]), held)
             (splits,) = model.decide(problem, rounds)
             bids = splits[0, :-1].sum(0).cpu().numpy()
-            return np.where(self._best(seen, self._choices(bids, seen["previous_critical"] > 0)), 1.0, -1.0)
+            return np.where(
+                self._best(seen, self._choices(bids, seen["previous_critical"] > 0)), 1.0, -1.0
+            )
 
         return policy
 

@@ -23,7 +23,9 @@ def scenario(split: str, index: int) -> Scenario:
     paths, k = ("shortest", "raecke", "disjoint")[index % 3], int(random.choice([2, 3, 4, 4, 4, 6]))
     most = (1 + net.num_links // 40) * (random.random() < 0.4)
     failures = Failures((0, most), seed=index, hold=16)
-    return Scenario(net, np.zeros((1, net.num_nodes, net.num_nodes)), paths, k, pairs=pairs, failures=failures)
+    return Scenario(
+        net, np.zeros((1, net.num_nodes, net.num_nodes)), paths, k, pairs=pairs, failures=failures
+    )
 
 
 def network(random: np.random.Generator) -> Network:

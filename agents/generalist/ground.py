@@ -11,7 +11,7 @@ from torch import Tensor
 from te_gym import Scenario
 from te_gym.agents.nn import BatchedSimulator, Incidence, ratio
 
-from .model import BARRED, Pairs, Problem
+from .model import BARRED, Gains, Pairs, Problem
 
 _STEEP = 8.0  # a link's log-price, over its level
 _CHEAPEST = -25.0  # log-price, below the dearest
@@ -28,7 +28,9 @@ class Paths:
         )
 
     def to_links(self, flow: Tensor) -> Tensor:
-        return self._sums.to_links(flow.flatten(0, -3).permute(2, 1, 0)).T.view(*flow.shape[:-2], -1)
+        return self._sums.to_links(flow.flatten(0, -3).permute(2, 1, 0)).T.view(
+            *flow.shape[:-2], -1
+        )
 
     def to_paths(self, price: Tensor) -> Tensor:
         return self._sums.to_paths(price.T).permute(2, 1, 0)
@@ -50,7 +52,9 @@ class Cells:
         (path, link), links = uses.nonzero(), scenario.network.num_links
         cells, cell = np.unique(owners[path // slots] * links + link, return_inverse=True)
         where = path % slots * pairs + path // slots, cell
-        self._sums = Incidence(csr_array((np.ones(len(cell)), where), (uses.shape[0], len(cells))), device)
+        self._sums = Incidence(
+            csr_array((np.ones(len(cell)), where), (uses.shape[0], len(cells))), device
+        )
         self._shape = slots, pairs
         self.place = torch.tensor(cells, dtype=torch.long, device=device)  # among owners by links
         self.owner, self.link = self.place // links, self.place % links
@@ -81,6 +85,7 @@ class Ground:
 class UnderMLU(Problem):
     """Links are too full by their distance from the fullest, and their prices sum to 1."""
 
+    gains = Gains(leak=0.27, step=0.35, lead=0.25, pace=1.1)
     per_capacity: Tensor  # (1, E) 0 for a link that is down
 
     def price(self, level: Tensor, spare: Tensor) -> Tensor:

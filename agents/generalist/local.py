@@ -15,7 +15,7 @@ from torch import Tensor
 from te_gym.methods import Policy
 
 from .ground import Cells, Ground, UnderMLU, fullness, inverse, log, soft_mlu
-from .model import Corrector, Pairs
+from .model import Corrector, Gains, Pairs
 
 _SPANS = (3, 24)  # steps, of the two moving averages
 _UNROLLED = 12  # steps of an episode in training
@@ -37,7 +37,7 @@ class Planner(Corrector):
 
 
 class Alone(UnderMLU):
-    features = 8
+    features, gains = 8, Gains(leak=1.0, step=0.2, lead=0.25, pace=0.8)
 
     def __init__(
         self, ground: "Local", model: Planner, seen: dict[str, Tensor], memory: Memory | None
@@ -123,6 +123,8 @@ class Local(Ground):
                 problem = Alone(self, model, seen | {"capacity": capacity}, memory)
                 (splits,) = model.decide(problem, rounds)
                 memory = problem.memory_after(splits)
-            used.append(self.paths.to_links(splits * (barred == 0) * demand[:, None]) * per_capacity)
+            used.append(
+                self.paths.to_links(splits * (barred == 0) * demand[:, None]) * per_capacity
+            )
         losses = soft_mlu(torch.stack(used[delay:]), 60).mean(1)
         return losses @ torch.linspace(1, 3, len(losses), device=self.device) / (2 * len(losses))

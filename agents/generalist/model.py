@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import silu, softplus
+from torch.nn.functional import silu
 
 BARRED = -1e4  # a logit that a softmax turns into exactly 0
 _FLOOR = -11.0  # the least logit, from which a path can still come back
@@ -28,10 +28,20 @@ class Pairs(NamedTuple):
     start: Tensor  # (B, S, D) the first logits
 
 
+class Gains(NamedTuple):
+    """The untrained model's, as chosen on generated networks. Its networks learn factors on them."""
+
+    leak: float  # the share of its level that a link loses in a round
+    step: float  # what a link adds to its level, for its excess
+    lead: float  # what it adds for this round alone
+    pace: float  # what a pair takes off a logit, for its regret
+
+
 class Problem(ABC):
     """B decisions to make. It holds all that differs between the environments."""
 
     features: ClassVar[int]  # that `read` gives for each link
+    gains: ClassVar[Gains]
     parts: Sequence[Pairs]
 
     @abstractmethod
@@ -55,7 +65,7 @@ class Problem(ABC):
 
 
 class Net(nn.Module):
-    """Two layers, from channels to channels. Untrained, it gives 0."""
+    """Two layers, from channels to channels. Its outputs lie within 2 of 0, where they start."""
 
     def __init__(self, inputs: int, hidden: int, outputs: int) -> None:
         super().__init__()
@@ -68,7 +78,7 @@ class Net(nn.Module):
         bias = self.first.bias.addmv(self.clock.weight, clock)[:, None]
         hidden = silu(bias.addmm(self.first.weight, channels.flatten(1)))
         outputs = self.last.bias[:, None].addmm(self.last.weight, hidden)
-        return outputs.view(-1, *channels.shape[1:])
+        return 2 * outputs.view(-1, *channels.shape[1:]).tanh()
 
 
 class Corrector(nn.Module):
@@ -81,7 +91,7 @@ class Corrector(nn.Module):
 
     def forward(self, problem: Problem, rounds: int) -> Iterator[list[Tensor]]:
         """Each part's splits, after each round."""
-        parts = problem.parts
+        parts, (leak, step, lead, pace) = problem.parts, problem.gains
         logits = [(part.start + part.barred).log_softmax(1) for part in parts]
         splits, moves = [one.exp() for one in logits], list(map(torch.zeros_like, logits))
         offers = list(map(problem.offer, parts, splits))
@@ -89,14 +99,18 @@ class Corrector(nn.Module):
             excess, features, scale = problem.read(reduce(torch.add, offers))
             if not done:
                 level, memory = torch.zeros_like(excess), excess.new_zeros(_MEMORY, *excess.shape)
-            clock = excess.new_tensor([2 / (done + 1), 3 / (rounds - done + 1)])
+            calm = (1 - done / rounds) ** 0.5  # the pairs slow down, and the links speed up
+            clock = excess.new_tensor([2 / (done + 1), 2 * calm - 1])
             said = self.link(torch.cat([torch.stack([*features, level.tanh()]), memory]), clock)
-            (step, lead), memory = softplus(said[:2]), said[4:].tanh()
-            level = problem.bounded(level * (said[2] + 2).sigmoid() + step * excess)
-            price = problem.price(level + lead * excess, said[3])
+            factors, spare, memory = said[:3].exp(), said[3], said[4:] / 2
+            level = level * (-leak * factors[0]).exp()
+            level = problem.bounded(level.addcmul(factors[1], excess, value=step / calm))
+            price = problem.price(level.addcmul(factors[2], excess, value=lead), spare)
             for i, part in enumerate(parts):
                 cost = problem.cost(part, price, splits[i])
-                moves[i] = self._move(cost, splits[i], moves[i], part.size * scale, clock)
+                moves[i] = self._move(
+                    cost, splits[i], moves[i], part.size * scale, clock, pace * calm
+                )
                 logits[i] = (logits[i].clamp(min=_FLOOR) + moves[i] + part.barred).log_softmax(1)
                 splits[i] = logits[i].exp()
                 if done + 1 < rounds:
@@ -107,11 +121,12 @@ class Corrector(nn.Module):
         return reduce(lambda _, splits: splits, self(problem, rounds))
 
     def _move(
-        self, cost: Tensor, splits: Tensor, last: Tensor, size: Tensor, clock: Tensor
+        self, cost: Tensor, splits: Tensor, last: Tensor, size: Tensor, clock: Tensor, pace: float
     ) -> Tensor:
         regret = (cost - (cost * splits).sum(1, keepdim=True)).tanh()
         stake = regret * splits
         sums = stake * regret, stake * last, splits * splits
         seen = torch.stack([(size + 0.003).log() / 2, *(3 * one.sum(1) for one in sums)])
-        step, momentum = self.pair(seen, clock)[:, :, None]
-        return (momentum - 1).sigmoid() * last - softplus(2 * step) * regret
+        step, momentum = self.pair(seen, clock).exp()[:, :, None]
+        step = step / (1 + size[:, None].clamp(max=1))
+        return (0.1 * momentum * last).addcmul(step, regret, value=-pace)

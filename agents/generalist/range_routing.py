@@ -5,12 +5,11 @@ from functools import cached_property
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn.functional import softplus
 
 from te_gym.methods import Policy
 
 from .ground import Cells, Ground, UnderMLU, fullness, inverse, log, soft_mlu
-from .model import Corrector, Net, Pairs
+from .model import Corrector, Gains, Net, Pairs
 
 _AHEAD = (0.6, 0.25, 0.15)  # the weights of the next matrices in the loss
 
@@ -23,7 +22,9 @@ class Forecaster(Corrector):
     def forecast(self, history: Tensor) -> tuple[Tensor, Tensor]:
         """From (H, B, D): a blend of five views of each demand, and its deviation."""
         last, mean, ordered = history[-1], history.mean(0), history.sort(0).values
-        views = torch.stack([last, history[-3:].mean(0), mean, ordered[len(history) // 2], ordered[-1]])
+        views = torch.stack(
+            [last, history[-3:].mean(0), mean, ordered[len(history) // 2], ordered[-1]]
+        )
         typical = mean.mean(1, keepdim=True) + 1e-12
         logs = (history / (mean + 0.01 * typical) + 0.05).log()
         spread = (logs - logs.mean(0)).square().mean(0).sqrt()
@@ -34,17 +35,19 @@ class Forecaster(Corrector):
         everyone = [(x * mean / typical).mean(1, keepdim=True).expand_as(x) for x in own[4:]]
         seen = torch.stack([*own, *everyone, (mean / typical + 0.01).log() / 2])
         said = self.forecaster(seen, seen.new_zeros(2))
-        guess = (views * (2 * said[:5]).softmax(0)).sum(0)
-        usual = (spread + 0.1) * softplus(2 * said[5]) * 1.5
-        return guess, guess * usual + 0.1 * typical * softplus(2 * said[6] - 2)
+        guess = (views * (1.5 * said[:5]).softmax(0)).sum(0)
+        usual = (spread + 0.1) * said[5].exp()
+        return guess, guess * usual + 0.02 * typical * (2 * said[6]).exp()
 
 
 class Hedged(UnderMLU):
     """A link's price has two parts: one for its mean load, and one for that load's deviation."""
 
-    features = 6
+    features, gains = 6, Gains(leak=0.6, step=0.3, lead=0.25, pace=1.1)
 
-    def __init__(self, ground: "RangeRouting", model: Forecaster, history: Tensor, capacity: Tensor) -> None:
+    def __init__(
+        self, ground: "RangeRouting", model: Forecaster, history: Tensor, capacity: Tensor
+    ) -> None:
         self._cells, self.per_capacity = ground.cells, inverse(capacity)[None]
         guess, deviation = model.forecast(history)
         self.parts = [part := ground.paths.pairs(guess, self.per_capacity)]
@@ -55,7 +58,9 @@ class Hedged(UnderMLU):
     def offer(self, part: Pairs, splits: Tensor) -> Tensor:
         loads = part.paths.to_links(splits * self._views[:, :, None])
         self._shares = shares = self._cells.to_cells(splits)
-        variance = torch.zeros_like(loads[0]).index_add(1, self._cells.link, shares.square() * self._variance)
+        variance = torch.zeros_like(loads[0]).index_add(
+            1, self._cells.link, shares.square() * self._variance
+        )
         self._deviation = (variance + 1e-6 * variance.detach().amax(1, keepdim=True) + 1e-24).sqrt()
         return torch.cat([loads, self._deviation[None]])
 
@@ -67,7 +72,7 @@ class Hedged(UnderMLU):
 
     def price(self, level: Tensor, spare: Tensor) -> Tensor:
         price = super().price(level, spare)
-        return torch.stack([price, price * 2 * softplus(spare) / self._deviation])
+        return torch.stack([price, price * spare.exp() / self._deviation])
 
     def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
         risk = self._cells.to_paths(price[1][:, self._cells.link] * self._shares * self._variance)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,14 +27,14 @@ class GeneralistTrainer(Trainer[Settings]):
     validates_start = takes_family = True
 
     def build(self, options: Mapping[str, Any]) -> nn.Module:
-        model: nn.Module = self._kind().model(self.settings.width)
+        model: nn.Module = self.kind().model(self.settings.width)
         return model
 
     def policy(self) -> Policy:
         return self._policy_on(self.context.scenario, self.context.options)
 
     def prepare(self) -> None:
-        self._ground = cache(lambda index: self._kind()(*self._member("train", index), self.device))
+        self._ground = cache(lambda index: self.kind()(*self._member("train", index), self.device))
 
     def loss(self, step: int, random: np.random.Generator) -> tuple[Tensor, Tensor]:
         """Of one network under one set of failures, with from half to all of the rounds."""
@@ -72,11 +72,11 @@ class GeneralistTrainer(Trainer[Settings]):
                 over = terminated or truncated
         return None, float(np.mean(rewards))
 
-    def _kind(self) -> Any:
+    def kind(self) -> Any:
         return _GROUNDS[self.context.environment]
 
     def _policy_on(self, scenario: Scenario, options: Mapping[str, Any]) -> Policy:
-        ground = self._kind()(scenario, dict(options), self.device)
+        ground = self.kind()(scenario, dict(options), self.device)
         policy: Policy = torch.no_grad()(ground.policy(self.model, self.settings.rounds))
         return policy
 
