@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from functools import cache, cached_property, lru_cache
 from typing import Any, cast
 
 import numpy as np
@@ -18,6 +19,7 @@ from te_gym.traffic import Flows
 from . import ConstantSettings
 
 _WITHHELD = -4.0  # the first logit of what a pair does not send
+_KEPT = 2**23  # numbers of a series
 _HELD = 2  # steps; the first moves traffic off the default routing, which happens only once
 _RANKED = 48  # training matrices whose critical flows give the first choice
 
@@ -62,10 +64,15 @@ class Fit(Trainer[ConstantSettings]):
         done, last = ((n - 1) // settings.validate_every for n in (step, settings.steps))
         jitter = settings.jitter * (last - done) / max(last, 1)
         steps = random.choice(scenario.steps("train"), self.settings.batch).tolist()
-        drawn, capacity = (np.array([*map(at, steps)]) for at in (amounts, scenario.capacity))
+        drawn, capacity = (np.array([*map(self._kept(at), steps)]) for at in (amounts, scenario.capacity))
         if jitter:
             drawn = drawn * random.lognormal(-(jitter**2) / 2, jitter, drawn.shape)
         return drawn / scenario.unit, capacity / scenario.unit
+
+    @cached_property
+    def _kept(self) -> Callable[[Callable[[int], np.ndarray]], Callable[[int], np.ndarray]]:
+        """A series that remembers its steps, since a synthetic one takes longer than the fit."""
+        return cache(lambda at: lru_cache(_KEPT // len(at(0)))(at))
 
 
 class Splits(Fit):

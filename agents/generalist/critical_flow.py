@@ -11,14 +11,14 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from te_gym import oracles
 from te_gym.envs import CriticalFlowEnv
 from te_gym.methods import Policy
 
 from .ground import Ground, UnderMLU, fullness, inverse, log, soft_mlu
 from .model import Corrector, Pairs
+from .trials import Trials
 
-_CAUTION = 0.75  # the weight of the disturbance: between the paper's two
+_CAUTION = 0.5  # the weight of the disturbance in the loss
 
 
 class Chooser(Corrector):
@@ -57,7 +57,7 @@ class Rationed(UnderMLU):
         over = (offered[:, -1:] + 0.05).log()
         features = [torch.cat([one, torch.zeros_like(over)], 1) for one in features]
         excess = torch.cat([excess, over], 1)
-        budget = torch.zeros_like(excess).index_fill(1, self._last(excess), 1.0)
+        budget = torch.cat([torch.zeros_like(excess[:, 1:]), torch.ones_like(over)], 1)
         return excess, [*features, budget, over.expand_as(excess)], scale
 
     def price(self, level: Tensor, spare: Tensor) -> Tensor:
@@ -67,10 +67,6 @@ class Rationed(UnderMLU):
     def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
         moved = part.paths.to_paths(price[:, :-1]) + (price[:, -1:] * self._ticket)[:, None]
         return 2 * log(torch.cat([moved, (price[:, :-1] @ self.shares.T)[:, None]], 1))
-
-    @staticmethod
-    def _last(values: Tensor) -> Tensor:
-        return torch.tensor([values.shape[1] - 1], device=values.device)
 
 
 class CriticalFlow(Ground):
@@ -90,51 +86,28 @@ class CriticalFlow(Ground):
             demand, held = (self.tensor(seen[key])[None] for key in ("demand", "previous_critical"))
             problem = Rationed(self, model, demand, self.tensor(seen["capacity"]), held)
             (splits,) = model.decide(problem, rounds)
-            bids = splits[0, :-1].sum(0).cpu().numpy()
-            return np.where(
-                self._best(seen, self._choices(bids, seen["previous_critical"] > 0)), 1.0, -1.0
-            )
+            trials = Trials(self.scenario, self.default_routing, self.budget, seen)
+            return np.where(trials.best(splits[0, :-1].sum(0).cpu().numpy()), 1.0, -1.0)
 
         return policy
 
     def loss(self, model: Chooser, rounds: int, demands: Tensor, capacity: Tensor) -> Tensor:
-        """The reward of a second step, as if the rounds' own splits were played."""
-        held = torch.zeros_like(demands[0])
-        for demand, learning in zip(demands, (False, True), strict=True):
-            with torch.set_grad_enabled(learning):
-                problem = Rationed(self, model, demand, capacity, held)
-                (splits,) = model.decide(problem, rounds)
-                bids = splits[:, :-1].sum(1)
-                held = torch.zeros_like(bids).scatter(1, bids.topk(self.budget).indices, 1.0)
-                moved = splits[:, :-1] * held[:, None]
-                left = 1 - moved.sum(1, keepdim=True)
-                after = moved + left * problem.default
-                before = before if learning else after
+        """Less the reward of a second step, as if the rounds' own splits were played."""
+        with torch.no_grad():
+            idle = torch.zeros_like(demands[0])
+            held, before, _ = self._step(model, rounds // 2 + 1, demands[0], capacity, idle)
+        _, after, used = self._step(model, rounds, demands[1], capacity, held)
+        moved = ((before - after).relu().sum(1) * demands[1]).sum(1) * inverse(demands[1].sum(1))
+        return (soft_mlu(used, 100) + _CAUTION * moved).mean()
+
+    def _step(
+        self, model: Chooser, rounds: int, demand: Tensor, capacity: Tensor, held: Tensor
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        """The flows with the highest bids, all splits if only those move, and the utilisation."""
+        problem = Rationed(self, model, demand, capacity, held)
+        moved = model.decide(problem, rounds)[0][:, :-1]
+        chosen = torch.zeros_like(held).scatter(1, moved.sum(1).topk(self.budget).indices, 1.0)
+        moved = moved * chosen[:, None]
+        left = 1 - moved.sum(1, keepdim=True)
         used = problem.offer(problem.parts[0], torch.cat([moved, left], 1))[:, :-1]
-        disturbed = ((before - after).relu().sum(1) * demand).sum(1) * inverse(demand.sum(1))
-        return (soft_mlu(used, 100) + _CAUTION * disturbed).mean()
-
-    def _choices(self, bids: np.ndarray, held: np.ndarray) -> list[np.ndarray]:
-        """The choice in force; and that with its 1, 2, 4, ... best rivals let in."""
-        order = np.argsort(-bids, kind="stable")
-        holders, rivals = order[held[order]], order[~held[order]]
-        most = int((~held[order[: self.budget]]).sum())
-        counts = sorted({0, most, *(2**i for i in range(most.bit_length()))})
-        chosen = (np.r_[rivals[:count], holders][: self.budget] for count in counts)
-        return [np.isin(np.arange(len(bids)), flows) for flows in chosen]
-
-    def _best(self, seen: dict[str, np.ndarray], choices: list[np.ndarray]) -> np.ndarray:
-        """By the reward, with the least of their MLUs in the place of the optimum."""
-        capacity, before = seen["capacity"].astype(float), seen["previous_splits"]
-        default, shares = self.default_routing(capacity)
-        demand, room = seen["demand"].astype(float), np.where(capacity > 0, capacity, np.inf)
-        mlu, moved = np.empty((2, len(choices)))
-        for i, chosen in enumerate(choices):
-            rest = (demand * ~chosen) @ shares
-            splits, _ = oracles.reroute(
-                self.scenario, demand * chosen, capacity=capacity, previous=before, background=rest
-            )
-            mlu[i] = ((rest + self.scenario.paths.load(splits * demand[:, None])) / room).max()
-            after = np.where(chosen[:, None], splits, default)
-            moved[i] = demand @ (before - after).clip(min=0).sum(axis=1) / (demand.sum() or 1.0)
-        return choices[int(np.argmax(mlu.min() / (mlu + 1e-30) - _CAUTION * moved))]
+        return chosen, moved + left * problem.default, used

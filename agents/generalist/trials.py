@@ -1,0 +1,81 @@
+"""From the model's bids to a choice of critical flows, by trying a few in the real program."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from te_gym import Scenario, oracles
+import os
+_REPAIRS = int(os.environ.get("REP", 2))
+_LASTING = float(os.environ.get("LAST", 0.8))
+
+
+class Outcome(NamedTuple):
+    chosen: np.ndarray
+    mlu: float
+    moved: float  # the disturbance
+    away: np.ndarray  # (D,) the traffic that is off the default routing
+    gain: np.ndarray  # (D,) what leaving the default routing would save, at the program's prices
+
+
+class Trials:
+    """Of one observation."""
+
+    def __init__(
+        self, scenario: Scenario, default_routing: Any, budget: int, seen: dict[str, np.ndarray]
+    ) -> None:
+        self._scenario, self._budget, self._seen = scenario, budget, seen
+        self._demand, self._capacity = seen["demand"].astype(float), seen["capacity"].astype(float)
+        self._default, self._shares = default_routing(self._capacity)
+        self._live = scenario.paths.bottleneck(self._capacity) > 0
+        self._total = self._demand.sum() or 1.0
+
+    def best(self, bids: np.ndarray) -> np.ndarray:
+        """The choice in force competes with itself after 1, 2, 4, ... swaps: first for the highest
+        bids, and then for the flows that the winner's prices ask for."""
+        held = self._seen["previous_critical"] > 0
+        # A swap disturbs once, and pays for as long as the traffic stays alike.
+        alike = np.minimum(self._demand, self._seen["previous_demand"]).sum() / self._total
+        caution, tried = 1 - _LASTING * alike, [self._try(held)]
+
+        def winner() -> Outcome:
+            least = min(one.mlu for one in tried)  # which stands for the optimum
+            return max(tried, key=lambda one: least / (one.mlu or 1.0) - caution * one.moved)
+
+        wanted = np.zeros_like(held)
+        wanted[np.argsort(-bids, kind="stable")[: self._budget]] = True
+        tried += self._swaps(held, bids, int((wanted & ~held).sum()), bids)
+        for _ in range(_REPAIRS):
+            best = winner()
+            rivals = int(((best.gain > 0) & ~best.chosen).sum())
+            tried += self._swaps(best.chosen, best.gain, min(rivals, self._budget // 4 + 1), best.away + 1e-9 * bids)
+            if winner() is best:
+                break
+        return winner().chosen
+
+    def _swaps(self, held: np.ndarray, claim: np.ndarray, most: int, right: np.ndarray) -> list[Outcome]:
+        """Rivals come in by their `claim`, and holders stay by their `right`."""
+        rivals, holders = (
+            np.flatnonzero(among)[np.argsort(-by[among], kind="stable")]
+            for among, by in ((~held, claim), (held, right))
+        )
+        counts = sorted({most, *(2**i for i in range(most.bit_length()))} - {0})
+        choices = (np.r_[rivals[:count], holders][: self._budget] for count in counts)
+        return [self._try(np.isin(np.arange(len(held)), flows)) for flows in choices]
+
+    def _try(self, chosen: np.ndarray) -> Outcome:
+        demand, capacity, paths = self._demand, self._capacity, self._scenario.paths
+        before, rest = self._seen["previous_splits"], (demand * ~chosen) @ self._shares
+        splits, price = oracles.reroute(
+            self._scenario, demand * chosen, capacity=capacity, previous=before, background=rest
+        )
+        load, paid = rest + paths.load(splits * demand[:, None]), self._shares @ price
+        after = np.where(chosen[:, None], splits, self._default)
+        cheapest = np.where(self._live, paths.total(price), paid[:, None]).min(axis=1)
+        return Outcome(
+            chosen,
+            (load / np.where(capacity > 0, capacity, np.inf)).max(),
+            demand @ (before - after).clip(min=0).sum(axis=1) / self._total,
+            demand * np.abs(after - self._default).sum(axis=1),
+            demand * (paid - cheapest),
+        )
