@@ -64,7 +64,9 @@ class Fit(Trainer[ConstantSettings]):
         done, last = ((n - 1) // settings.validate_every for n in (step, settings.steps))
         jitter = settings.jitter * (last - done) / max(last, 1)
         steps = random.choice(scenario.steps("train"), self.settings.batch).tolist()
-        drawn, capacity = (np.array([*map(self._kept(at), steps)]) for at in (amounts, scenario.capacity))
+        drawn, capacity = (
+            np.array([*map(self._kept(at), steps)]) for at in (amounts, scenario.capacity)
+        )
         if jitter:
             drawn = drawn * random.lognormal(-(jitter**2) / 2, jitter, drawn.shape)
         return drawn / scenario.unit, capacity / scenario.unit

@@ -29,7 +29,7 @@ class Pairs(NamedTuple):
 
 
 class Gains(NamedTuple):
-    """The untrained model's, as chosen on generated networks. Its networks learn factors on them."""
+    """The untrained model's, as chosen on generated networks. Training learns factors on them."""
 
     leak: float  # the share of its level that a link loses in a round
     step: float  # what a link adds to its level, for its excess

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from te_gym import Scenario, oracles
-import os
-_REPAIRS = int(os.environ.get("REP", 2))
-_LASTING = float(os.environ.get("LAST", 0.8))
+
+_REPAIRS = 4
+_CAUTION = 0.7  # the weight of the disturbance; a swap disturbs once, but may pay for many steps
 
 
 class Outcome(NamedTuple):
@@ -28,32 +28,32 @@ class Trials:
         self._demand, self._capacity = seen["demand"].astype(float), seen["capacity"].astype(float)
         self._default, self._shares = default_routing(self._capacity)
         self._live = scenario.paths.bottleneck(self._capacity) > 0
-        self._total = self._demand.sum() or 1.0
+        self._total, self._known = self._demand.sum() or 1.0, set[bytes]()
 
     def best(self, bids: np.ndarray) -> np.ndarray:
         """The choice in force competes with itself after 1, 2, 4, ... swaps: first for the highest
         bids, and then for the flows that the winner's prices ask for."""
         held = self._seen["previous_critical"] > 0
-        # A swap disturbs once, and pays for as long as the traffic stays alike.
-        alike = np.minimum(self._demand, self._seen["previous_demand"]).sum() / self._total
-        caution, tried = 1 - _LASTING * alike, [self._try(held)]
+        tried = [self._try(held)]
 
         def winner() -> Outcome:
             least = min(one.mlu for one in tried)  # which stands for the optimum
-            return max(tried, key=lambda one: least / (one.mlu or 1.0) - caution * one.moved)
+            return max(tried, key=lambda one: least / (one.mlu or 1.0) - _CAUTION * one.moved)
 
         wanted = np.zeros_like(held)
         wanted[np.argsort(-bids, kind="stable")[: self._budget]] = True
         tried += self._swaps(held, bids, int((wanted & ~held).sum()), bids)
         for _ in range(_REPAIRS):
+            # One solve prices only its own bottlenecks, so the other trials have a say too.
             best = winner()
-            rivals = int(((best.gain > 0) & ~best.chosen).sum())
-            tried += self._swaps(best.chosen, best.gain, min(rivals, self._budget // 4 + 1), best.away + 1e-9 * bids)
-            if winner() is best:
-                break
+            claim = best.gain + np.mean([one.gain for one in tried], axis=0)
+            rivals = min(int(((claim > 0) & ~best.chosen).sum()), self._budget // 4 + 1)
+            tried += self._swaps(best.chosen, claim, rivals, best.away + 1e-9 * self._total * bids)
         return winner().chosen
 
-    def _swaps(self, held: np.ndarray, claim: np.ndarray, most: int, right: np.ndarray) -> list[Outcome]:
+    def _swaps(
+        self, held: np.ndarray, claim: np.ndarray, most: int, right: np.ndarray
+    ) -> list[Outcome]:
         """Rivals come in by their `claim`, and holders stay by their `right`."""
         rivals, holders = (
             np.flatnonzero(among)[np.argsort(-by[among], kind="stable")]
@@ -61,9 +61,11 @@ class Trials:
         )
         counts = sorted({most, *(2**i for i in range(most.bit_length()))} - {0})
         choices = (np.r_[rivals[:count], holders][: self._budget] for count in counts)
-        return [self._try(np.isin(np.arange(len(held)), flows)) for flows in choices]
+        masks = (np.isin(np.arange(len(held)), flows) for flows in choices)
+        return [self._try(mask) for mask in masks if mask.tobytes() not in self._known]
 
     def _try(self, chosen: np.ndarray) -> Outcome:
+        self._known.add(chosen.tobytes())
         demand, capacity, paths = self._demand, self._capacity, self._scenario.paths
         before, rest = self._seen["previous_splits"], (demand * ~chosen) @ self._shares
         splits, price = oracles.reroute(
@@ -77,5 +79,5 @@ class Trials:
             (load / np.where(capacity > 0, capacity, np.inf)).max(),
             demand @ (before - after).clip(min=0).sum(axis=1) / self._total,
             demand * np.abs(after - self._default).sum(axis=1),
-            demand * (paid - cheapest),
+            demand * (paid - cheapest).clip(min=0) / (price @ capacity or 1.0),
         )

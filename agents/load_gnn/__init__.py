@@ -1,15 +1,24 @@
 """Our own model, which re-reads link utilisation at each layer. It is trained as Teal is."""
 
+from pydantic import Field
+
 from te_gym.agents import Agent
 
 from ..teal.settings import AT_SCALE, ComaSettings
+
+
+class Settings(ComaSettings):
+    restraint: float = Field(
+        0.5, ge=0, description="under MLU, the weight of a layer's steps beyond one logit"
+    )
+
 
 load_gnn = Agent(
     name="load-gnn",
     summary="Re-reads link utilisation at each layer; trained by COMA*, then ADMM.",
     environments=("Allocation-v0",),
     trainer=f"{__name__}.model:LoadGNNTrainer",
-    settings=ComaSettings,
+    settings=Settings,
     any_network=True,
     defaults={
         "width": 16,

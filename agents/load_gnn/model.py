@@ -6,7 +6,8 @@ by its links' messages, set against those of its pair's other paths. All inputs 
 and no weight belongs to a pair, link or slot, so one model serves any network, with any failures.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import torch
@@ -105,6 +106,10 @@ class LoadGNN(nn.Module):
 
     def forward(self, parts: Sequence[Part]) -> list[Tensor]:
         """Each part's (D, K, B) logits for MLU. For flow, a last slot holds what is left unsent."""
+        return reduce(lambda _, logits: logits, self.proposals(parts))
+
+    def proposals(self, parts: Sequence[Part]) -> Iterator[list[Tensor]]:
+        """The logits at the start, and after each round."""
         capacity = parts[0].state.capacity
         per_capacity = ratio(torch.ones_like(capacity), capacity)
         reach = _load(parts, (state.live for _, state in parts)) * per_capacity
@@ -112,14 +117,28 @@ class LoadGNN(nn.Module):
         sizes = [one.paths.highest(per_capacity) * state.demand[:, None] for one, state in parts]
         logits = [_shortest_first(part) for part in parts]
         memory = capacity.new_zeros(*capacity.shape, self.width)
+        yield logits
         for layer in self.rounds:
             logits, memory = layer(parts, links, sizes, logits, memory)
-        return logits
+            yield logits
 
 
 class LoadGNNTrainer(TealTrainer):
     def build(self, options: Mapping[str, object]) -> nn.Module:
         return LoadGNN(self.settings.layers, self.settings.width)
+
+    def propose(self, batch: Part) -> tuple[Tensor, Tensor | float]:
+        """Under MLU, long steps are penalised. Rounds that overshoot make the next ones swing back
+        further, until the gradient is noise and the score collapses."""
+        if not batch.simulator.mlu:
+            return super().propose(batch)
+        logits, live = (
+            torch.stack([one for (one,) in self.model.proposals([batch])]),
+            batch.state.live,
+        )
+        steps = logits.diff(dim=0)
+        steps = steps - (steps * ratio(live, live.sum(1, keepdim=True))).sum(2, keepdim=True)
+        return logits[-1], self.settings.restraint * ((steps.abs() - 1).relu() * live).mean()
 
 
 def _shortest_first(part: Part) -> Tensor:

@@ -41,13 +41,18 @@ class TealTrainer(Trainer[Any]):
         bonus = geometric(settings.entropy_start, settings.entropy_end, step, settings.steps)
         barrier = settings.barrier * (1 - (step - 1) / settings.steps) ** 2
 
-        (simulator, state), (mean,) = batch, self.model([batch])
+        (simulator, state), (mean, penalty) = batch, self.propose(batch)
         if settings.loss == "surrogate":
             loss, reward = surrogate_loss(simulator, state, mean)
         else:
             noise = random.standard_normal((*mean.shape, settings.samples), np.float32)
             loss, reward = coma_loss(simulator, state, mean, simulator.tensor(noise), std)
-        return loss - bonus * split_entropy(mean, state) + barrier * saturation(mean, state), reward
+        loss = loss - bonus * split_entropy(mean, state) + barrier * saturation(mean, state)
+        return loss + penalty, reward
+
+    def propose(self, batch: Part) -> tuple[Tensor, Tensor | float]:
+        """The model's logits, and any term that it adds to the loss."""
+        return self.model([batch])[0], 0.0
 
     def draw(self, random: np.random.Generator) -> Part:
         """Training matrices with noise. Of a large network, a fresh sample of the pairs."""
