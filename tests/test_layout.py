@@ -15,7 +15,12 @@ from cases import PUBLIC, ROOT
 PAGE = (ROOT / "docs/reference/architecture.md").read_text()
 LISTED = re.findall(r"^\| `([\w/]+)/` \|", PAGE, re.M)
 LAYERS = [name.removeprefix("te_gym/") for name in LISTED if re.fullmatch(r"te_gym/\w+", name)]
-KIT = ("te_gym.agents.training", "te_gym.agents.nn", "te_gym.agents.bridges")
+KIT = (
+    "te_gym.agents.training",
+    "te_gym.agents.nn",
+    "te_gym.agents.bridges",
+    "te_gym.agents.fused_rounds",
+)
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts)
     .removeprefix("te_gym.")

@@ -1,14 +1,18 @@
 """One pretrained agent for any network. It simulates its own proposal, and corrects it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
-from te_gym import Context
-from te_gym.agents import Agent
+from te_gym import Context, Scenario
+from te_gym.agents import Agent, fused_rounds
 from te_gym.agents import Settings as CommonSettings
+from te_gym.methods import Policy
+
+from . import gains
 
 
 class Settings(CommonSettings):
@@ -21,35 +25,61 @@ class Settings(CommonSettings):
     validate_on: int = Field(96, ge=1, description="the most steps in a validation")
 
 
-_ROUNDS = {"Allocation-v0": 24, "CriticalFlow-v0": 16, "RangeRouting-v0": 12, "Local-v0": 3}
-_PRETRAINING = {"steps": 2000, "validate_every": 400, "learning_rate": 4e-3}
-
-
 @dataclass(frozen=True, kw_only=True)
 class Pretrained(Agent):
-    """Its weights belong to a problem and not to a task, and training starts from them."""
+    """Its weights belong to a problem and not to a task, and training starts from them.
 
-    rounds: Mapping[str, int] = field(default_factory=dict)  # the default, in each environment
+    Attributes:
+        problems: for each environment, the default rounds, and the steps of pretraining.
+    """
+
+    problems: Mapping[str, tuple[int, int]]
+    settings: type[CommonSettings] = Settings
+    any_network: bool = True
+    any_paths: bool = True
 
     def weights_for(self, context: Context) -> str:
         name = context.environment.removesuffix("-v0")
         return f"{name}-{context.options['objective']}" if name == "Allocation" else name
 
     def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
-        usual = _PRETRAINING if settings.get("pretrain") else {"start": self.weights_for(context)}
-        return super().complete(
-            context, {"rounds": self.rounds[context.environment], **usual, **settings}
-        )
+        rounds, steps = self.problems[context.environment]
+        usual: dict[str, Any] = {"start": self.weights_for(context), "steps": 600}
+        if settings.get("pretrain"):
+            usual = {"steps": steps, "learning_rate": 4e-3}
+        return super().complete(context, {"rounds": rounds, **usual, **settings})
 
 
-generalist = Pretrained(
+@dataclass(frozen=True)
+class Generalist(Pretrained):
+    def __call__(self, context: Context) -> Policy:
+        if context.environment != "Allocation-v0" or context.device not in ("auto", "cpu"):
+            return super().__call__(context)
+        settings, weights = self.shipped_arrays(self.weights_for(context))
+        return compiled(context.scenario, context.options, weights, settings["rounds"])
+
+
+def compiled(
+    scenario: Scenario, options: Mapping[str, Any], weights: Mapping[str, np.ndarray], rounds: int
+) -> Policy:
+    """Allocation's policy on a CPU, which needs no torch."""
+    rules = options["objective"], options["penalty"]
+    return fused_rounds(
+        scenario, *rules, weights, gains.MLU if rules[0] == "mlu" else gains.FLOW, rounds
+    )
+
+
+_PROBLEMS = {
+    "Allocation-v0": (24, 1000),
+    "CriticalFlow-v0": (12, 800),
+    "RangeRouting-v0": (16, 2400),
+    "Local-v0": (3, 1000),
+}
+
+generalist = Generalist(
     name="generalist",
     summary="Pretrained for any network: it simulates its own proposal, and corrects it.",
-    environments=tuple(_ROUNDS),
+    environments=tuple(_PROBLEMS),
     trainer=f"{__name__}.train:GeneralistTrainer",
-    settings=Settings,
-    defaults={"steps": 600, "validate_every": 100},
-    rounds=_ROUNDS,
-    any_network=True,
-    any_paths=True,
+    problems=_PROBLEMS,
 )

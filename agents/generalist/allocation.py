@@ -1,6 +1,6 @@
 """Allocation: the matrix is known, so the model's simulation is the truth."""
 
-from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import torch
@@ -10,8 +10,10 @@ from te_gym.agents.nn import BatchedSimulator, State
 from te_gym.methods import Policy
 from te_gym.traffic import sample_pairs
 
+from . import compiled
+from .gains import FLOW
 from .ground import Ground, Paths, UnderMLU, fullness, inverse, soft_mlu
-from .model import Corrector, Gains, Pairs, Problem
+from .model import Corrector, Pairs, Problem
 
 _SAMPLED = 4000  # pairs in a step of training
 
@@ -30,11 +32,11 @@ def _movable(used: Tensor, undecided: Tensor) -> Tensor:
 class LeastMLU(UnderMLU):
     features = 4
 
-    def __init__(self, parts: Sequence[Pairs], per_capacity: Tensor) -> None:
-        self.parts, self.per_capacity = parts, per_capacity
+    def __init__(self, pairs: Pairs, per_capacity: Tensor) -> None:
+        self.pairs, self.per_capacity = pairs, per_capacity
 
-    def offer(self, part: Pairs, splits: Tensor) -> Tensor:
-        return _loads(part, splits)
+    def offer(self, splits: Tensor) -> Tensor:
+        return _loads(self.pairs, splits)
 
     def read(self, offered: Tensor) -> tuple[Tensor, list[Tensor], Tensor]:
         used, undecided = offered * self.per_capacity
@@ -45,13 +47,14 @@ class LeastMLU(UnderMLU):
 class MostFlow(Problem):
     """A price is the worth that a unit of a link costs. A last slot holds what is not sent."""
 
-    features, gains = 4, Gains(leak=0.045, step=0.7, lead=2.0, pace=1.8)
+    features, gains = 4, FLOW
 
-    def __init__(self, parts: Sequence[Pairs], per_capacity: Tensor) -> None:
-        self.parts, self.per_capacity = list(map(self._with_unsent, parts)), per_capacity
+    def __init__(self, pairs: Pairs, per_capacity: Tensor) -> None:
+        self.pairs = pairs.with_slot((pairs.size + 0.3).log())
+        self.per_capacity = per_capacity
 
-    def offer(self, part: Pairs, splits: Tensor) -> Tensor:
-        return _loads(part, splits[:, :-1])
+    def offer(self, splits: Tensor) -> Tensor:
+        return _loads(self.pairs, splits[:, :-1])
 
     def read(self, offered: Tensor) -> tuple[Tensor, list[Tensor], Tensor]:
         used, undecided = offered * self.per_capacity
@@ -65,15 +68,9 @@ class MostFlow(Problem):
     def price(self, level: Tensor, spare: Tensor) -> Tensor:
         return 4 * level.relu()
 
-    def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
-        loss = part.paths.to_paths(price) - 8 * part.paths.worth
+    def cost(self, price: Tensor, splits: Tensor) -> Tensor:
+        loss = self.pairs.paths.to_paths(price) - 8 * self.pairs.paths.worth
         return torch.cat([loss, torch.zeros_like(loss[:, :1])], 1)
-
-    @staticmethod
-    def _with_unsent(part: Pairs) -> Pairs:
-        unsent = (part.size[:, None] + 0.3).log()
-        barred = torch.cat([part.barred, torch.zeros_like(part.barred[:, :1])], 1)
-        return part._replace(barred=barred, start=torch.cat([part.start, unsent], 1))
 
 
 class Allocation(Ground):
@@ -84,25 +81,22 @@ class Allocation(Ground):
         return Corrector(4, width)
 
     def policy(self, model: Corrector, rounds: int) -> Policy:
-        parts = list(map(Paths, BatchedSimulator.in_parts(self.scenario, *self.rules, self.device)))
-        slots = self.scenario.paths.mask.shape[1]
+        if self.device.type != "cpu":
+            return partial(self.decide, model, rounds)
+        weights = {name: tensor.numpy() for name, tensor in model.state_dict().items()}
+        return compiled(self.scenario, self.options, weights, rounds)
 
-        def policy(seen: dict[str, np.ndarray]) -> np.ndarray:
-            demands = (self.tensor(seen["demand"][None, one.simulator.rows]) for one in parts)
-            problem = self._problem(parts, list(demands), self.tensor(seen["capacity"]))
-            action = np.empty(self.scenario.paths.mask.shape, np.float32)
-            for one, splits in zip(parts, model.decide(problem, rounds), strict=True):
-                action[one.simulator.rows] = splits[0, :slots].T.cpu().numpy()
-            return action
-
-        return policy
+    def decide(self, model: Corrector, rounds: int, seen: dict[str, np.ndarray]) -> np.ndarray:
+        demand, capacity = self.tensor(seen["demand"])[None], self.tensor(seen["capacity"])
+        splits = model.decide(self._problem(self.paths, demand, capacity), rounds)
+        return np.asarray(splits[0, : self.paths.mask.shape[1]].T.cpu().numpy())
 
     def loss(self, model: Corrector, rounds: int, demands: Tensor, capacity: Tensor) -> Tensor:
         """Mostly of the last round, and a little of two before it."""
         paths, demand = self._sample(demands[0])
-        problem = self._problem([paths], [demand], capacity)
-        found = [splits[0][:, : paths.mask.shape[1]] for splits in model(problem, rounds)]
-        part, per_capacity = problem.parts[0], inverse(capacity)
+        problem = self._problem(paths, demand, capacity)
+        found = [splits[:, : paths.mask.shape[1]] for splits in model(problem, rounds)]
+        part, per_capacity = problem.pairs, inverse(capacity)
         splits = torch.cat([found[-1], found[rounds * 2 // 3], found[rounds // 3]])
         if paths.simulator.mlu:
             used = paths.to_links(splits * part.demand.repeat(3, 1)[:, None]) * per_capacity
@@ -113,9 +107,9 @@ class Allocation(Ground):
             losses = -torch.where(value > 0, value, 1).log()
         return losses.view(3, -1).mean(1) @ losses.new_tensor([0.9, 0.08, 0.02])
 
-    def _problem(self, parts: list[Paths], demands: list[Tensor], capacity: Tensor) -> Problem:
+    def _problem(self, paths: Paths, demand: Tensor, capacity: Tensor) -> Problem:
         per_capacity = inverse(capacity)[None]
-        pairs = [one.pairs(own, per_capacity) for one, own in zip(parts, demands, strict=True)]
+        pairs = paths.pairs(demand, per_capacity)
         return (LeastMLU if self.rules[0] == "mlu" else MostFlow)(pairs, per_capacity)
 
     def _sample(self, demand: Tensor) -> tuple[Paths, Tensor]:

@@ -15,7 +15,7 @@ from te_gym.envs import CriticalFlowEnv
 from te_gym.methods import Policy
 
 from .ground import Ground, UnderMLU, fullness, inverse, log, soft_mlu
-from .model import Corrector, Pairs
+from .model import Corrector
 from .trials import Trials
 
 _CAUTION = 0.5  # the weight of the disturbance in the loss
@@ -38,17 +38,15 @@ class Rationed(UnderMLU):
         splits, shares = ground.default_routing(capacity.cpu().numpy())
         self.default, self.shares = ground.tensor(splits.T), ground.tensor(shares.toarray())
         part = ground.paths.pairs(demand, self.per_capacity)
-        barred = torch.cat([part.barred, torch.zeros_like(part.barred[:, :1])], 1)
         discount, fee, stay = 2 * model.terms
-        start = torch.cat([part.start, (stay + 3 - 2 * held)[:, None]], 1)
-        self.parts = [part._replace(barred=barred, start=start)]
+        self.pairs = part.with_slot(stay + 3 - 2 * held)
         top = ((part.demand @ self.shares) * self.per_capacity).amax(1, keepdim=True)
         cheaper = ((discount - 1) * held + fee - 2.5).exp()
         self._ticket = cheaper * top / (self._budget * part.demand + 1e-6 * top + 1e-24)
 
-    def offer(self, part: Pairs, splits: Tensor) -> Tensor:
-        flow = splits * part.demand[:, None]
-        load = part.paths.to_links(flow[:, :-1]) + flow[:, -1] @ self.shares
+    def offer(self, splits: Tensor) -> Tensor:
+        flow = splits * self.pairs.demand[:, None]
+        load = self.pairs.paths.to_links(flow[:, :-1]) + flow[:, -1] @ self.shares
         taken = (1 - splits[:, -1]).sum(1, keepdim=True) / self._budget
         return torch.cat([load * self.per_capacity, taken], 1)
 
@@ -64,8 +62,8 @@ class Rationed(UnderMLU):
         fee = (level[:, -1:] + spare[:, -1:]).clamp(-10, 10).exp()
         return torch.cat([super().price(level[:, :-1], spare), fee], 1)
 
-    def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
-        moved = part.paths.to_paths(price[:, :-1]) + (price[:, -1:] * self._ticket)[:, None]
+    def cost(self, price: Tensor, splits: Tensor) -> Tensor:
+        moved = self.pairs.paths.to_paths(price[:, :-1]) + (price[:, -1:] * self._ticket)[:, None]
         return 2 * log(torch.cat([moved, (price[:, :-1] @ self.shares.T)[:, None]], 1))
 
 
@@ -85,7 +83,7 @@ class CriticalFlow(Ground):
         def policy(seen: dict[str, np.ndarray]) -> np.ndarray:
             demand, held = (self.tensor(seen[key])[None] for key in ("demand", "previous_critical"))
             problem = Rationed(self, model, demand, self.tensor(seen["capacity"]), held)
-            (splits,) = model.decide(problem, rounds)
+            splits = model.decide(problem, rounds)
             trials = Trials(self.scenario, self.default_routing, self.budget, seen)
             return np.where(trials.best(splits[0, :-1].sum(0).cpu().numpy()), 1.0, -1.0)
 
@@ -105,9 +103,9 @@ class CriticalFlow(Ground):
     ) -> tuple[Tensor, Tensor, Tensor]:
         """The flows with the highest bids, all splits if only those move, and the utilisation."""
         problem = Rationed(self, model, demand, capacity, held)
-        moved = model.decide(problem, rounds)[0][:, :-1]
+        moved = model.decide(problem, rounds)[:, :-1]
         chosen = torch.zeros_like(held).scatter(1, moved.sum(1).topk(self.budget).indices, 1.0)
         moved = moved * chosen[:, None]
         left = 1 - moved.sum(1, keepdim=True)
-        used = problem.offer(problem.parts[0], torch.cat([moved, left], 1))[:, :-1]
+        used = problem.offer(torch.cat([moved, left], 1))[:, :-1]
         return chosen, moved + left * problem.default, used

@@ -16,8 +16,7 @@ _CAPACITIES = ((1.0,), (1.0,), (1.0, 2.0, 4.0), (1.0, 4.0, 10.0), (1.0, 1.0, 1.0
 @cache
 def scenario(split: str, index: int) -> Scenario:
     """The same for every seed of training. Its traffic is left to `demands`."""
-    random = np.random.default_rng([list(SIZES).index(split), index])
-    net = network(random)
+    random, net = _random(split, index, 1), network(split, index)
     pairs = np.argwhere(~np.eye(net.num_nodes, dtype=bool))
     pairs = pairs[np.sort(random.permutation(len(pairs))[:_PAIRS])]
     paths, k = ("shortest", "raecke", "disjoint")[index % 3], int(random.choice([2, 3, 4, 4, 4, 6]))
@@ -28,8 +27,10 @@ def scenario(split: str, index: int) -> Scenario:
     )
 
 
-def network(random: np.random.Generator) -> Network:
+@cache
+def network(split: str, index: int) -> Network:
     """Points in a square, on a ring or a shortest tree, with more links between near ones."""
+    random = _random(split, index, 0)
     nodes = int(np.exp(random.uniform(np.log(5), np.log(40))))
     places = random.random((nodes, 2))
     distance = np.linalg.norm(places[:, None] - places, axis=2)
@@ -48,6 +49,10 @@ def network(random: np.random.Generator) -> Network:
     capacity = random.choice(_CAPACITIES[random.integers(len(_CAPACITIES))], len(src))
     weight = distance[src, dst] + 0.05 if random.random() < 0.5 else np.ones(len(src))
     return Network(np.r_[src, dst], np.r_[dst, src], np.tile(capacity, 2), np.tile(weight, 2))
+
+
+def _random(split: str, index: int, part: int) -> np.random.Generator:
+    return np.random.default_rng([list(SIZES).index(split), index, part])
 
 
 def demands(on: Scenario, random: np.random.Generator, steps: int, count: int) -> np.ndarray:

@@ -11,7 +11,8 @@ from torch import Tensor
 from te_gym import Scenario
 from te_gym.agents.nn import BatchedSimulator, Incidence, ratio
 
-from .model import BARRED, Gains, Pairs, Problem
+from .gains import MLU
+from .model import BARRED, Pairs, Problem
 
 _STEEP = 8.0  # a link's log-price, over its level
 _CHEAPEST = -25.0  # log-price, below the dearest
@@ -85,15 +86,15 @@ class Ground:
 class UnderMLU(Problem):
     """Links are too full by their distance from the fullest, and their prices sum to 1."""
 
-    gains = Gains(leak=0.27, step=0.35, lead=0.25, pace=1.1)
+    gains = MLU
     per_capacity: Tensor  # (1, E) 0 for a link that is down
 
     def price(self, level: Tensor, spare: Tensor) -> Tensor:
         below = _STEEP * (level - level.detach().amax(-1, keepdim=True))
         return below.clamp(min=_CHEAPEST).softmax(-1) * self.per_capacity
 
-    def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
-        return log(part.paths.to_paths(price))
+    def cost(self, price: Tensor, splits: Tensor) -> Tensor:
+        return log(self.pairs.paths.to_paths(price))
 
 
 def inverse(values: Tensor) -> Tensor:

@@ -14,8 +14,9 @@ from torch import Tensor
 
 from te_gym.methods import Policy
 
+from .gains import ALONE
 from .ground import Cells, Ground, UnderMLU, fullness, inverse, log, soft_mlu
-from .model import Corrector, Gains, Pairs
+from .model import Corrector
 
 _SPANS = (3, 24)  # steps, of the two moving averages
 _UNROLLED = 12  # steps of an episode in training
@@ -37,16 +38,16 @@ class Planner(Corrector):
 
 
 class Alone(UnderMLU):
-    features, gains = 8, Gains(leak=1.0, step=0.2, lead=0.25, pace=0.8)
+    features, gains = 8, ALONE
 
     def __init__(
         self, ground: "Local", model: Planner, seen: dict[str, Tensor], memory: Memory | None
     ) -> None:
         self._ground, self.per_capacity = ground, inverse(seen["capacity"])[None]
         part = ground.paths.pairs(seen["demand"], self.per_capacity)
-        self.parts = [part._replace(start=model.habit.sigmoid() * (seen["splits"] + 0.01).log())]
+        self.pairs = part._replace(start=model.habit.sigmoid() * (seen["splits"] + 0.01).log())
         if memory is None:  # its own past is taken to be like its present
-            idle = torch.zeros_like(before := self.offer(part, seen["splits"]))
+            idle = torch.zeros_like(before := self.offer(seen["splits"]))
             memory = Memory((before,) * ground.options["delay"], idle, idle, idle, 0)
         last = (seen["utilisation"][:, None] - memory.sent[0]).relu()
         fast, slow = (1 / min(memory.age + 1, span) for span in _SPANS)
@@ -57,11 +58,11 @@ class Alone(UnderMLU):
         self._news = torch.stack([last - usual, recent - usual, deviation])
 
     def memory_after(self, splits: Tensor) -> Memory:
-        return self._memory._replace(sent=(*self._memory.sent, self.offer(self.parts[0], splits)))
+        return self._memory._replace(sent=(*self._memory.sent, self.offer(splits)))
 
-    def offer(self, part: Pairs, splits: Tensor) -> Tensor:
+    def offer(self, splits: Tensor) -> Tensor:
         cells, shape = self._ground.cells, (len(splits), -1, self.per_capacity.shape[1])
-        own = cells.to_cells(splits * part.demand[:, None])
+        own = cells.to_cells(splits * self.pairs.demand[:, None])
         every = own.new_zeros(len(own), self._ground.senders * shape[2])
         return every.index_copy(1, cells.place, own).view(shape) * self.per_capacity
 
@@ -74,7 +75,7 @@ class Alone(UnderMLU):
     def price(self, level: Tensor, spare: Tensor) -> Tensor:
         return super().price(level + spare / 4, spare)
 
-    def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
+    def cost(self, price: Tensor, splits: Tensor) -> Tensor:
         cells = self._ground.cells
         return log(cells.to_paths(price.flatten(1).index_select(1, cells.place)))
 
@@ -106,7 +107,7 @@ class Local(Ground):
             nonlocal memory
             seen = {key: self.tensor(part.T)[None] for key, part in observation.items()}
             problem = Alone(self, model, seen | {"capacity": seen["capacity"][0]}, memory)
-            (splits,) = model.decide(problem, rounds)
+            splits = model.decide(problem, rounds)
             memory = problem.memory_after(splits)
             return np.asarray(splits[0].T.cpu().numpy())
 
@@ -121,7 +122,7 @@ class Local(Ground):
             if step >= delay:
                 seen = {"demand": demand, "splits": splits, "utilisation": used[-delay]}
                 problem = Alone(self, model, seen | {"capacity": capacity}, memory)
-                (splits,) = model.decide(problem, rounds)
+                splits = model.decide(problem, rounds)
                 memory = problem.memory_after(splits)
             used.append(
                 self.paths.to_links(splits * (barred == 0) * demand[:, None]) * per_capacity

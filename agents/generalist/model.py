@@ -5,7 +5,7 @@ So the long axis is innermost. Channels come first.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import reduce
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,13 +13,15 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import silu
 
+from .gains import Gains
+
 BARRED = -1e4  # a logit that a softmax turns into exactly 0
 _FLOOR = -11.0  # the least logit, from which a path can still come back
 _MEMORY = 4  # numbers that a link keeps from round to round
 
 
 class Pairs(NamedTuple):
-    """Some of a problem's pairs. A large network has many such parts, which each fit the cache."""
+    """A problem's pairs."""
 
     paths: Any  # sums over their paths
     demand: Tensor  # (B, D) 0 for a pair with no live path
@@ -27,14 +29,10 @@ class Pairs(NamedTuple):
     size: Tensor  # (B, D) the utilisation that a pair's whole demand adds to one of its links
     start: Tensor  # (B, S, D) the first logits
 
-
-class Gains(NamedTuple):
-    """The untrained model's, as chosen on generated networks. Training learns factors on them."""
-
-    leak: float  # the share of its level that a link loses in a round
-    step: float  # what a link adds to its level, for its excess
-    lead: float  # what it adds for this round alone
-    pace: float  # what a pair takes off a logit, for its regret
+    def with_slot(self, start: Tensor) -> "Pairs":
+        """With a last slot that is no path, and always open."""
+        barred = torch.cat([self.barred, torch.zeros_like(self.barred[:, :1])], 1)
+        return self._replace(barred=barred, start=torch.cat([self.start, start[:, None]], 1))
 
 
 class Problem(ABC):
@@ -42,11 +40,11 @@ class Problem(ABC):
 
     features: ClassVar[int]  # that `read` gives for each link
     gains: ClassVar[Gains]
-    parts: Sequence[Pairs]
+    pairs: Pairs
 
     @abstractmethod
-    def offer(self, part: Pairs, splits: Tensor) -> Tensor:
-        """What these pairs put on the links. The parts' offers are summed."""
+    def offer(self, splits: Tensor) -> Tensor:
+        """What the pairs put on the links."""
 
     @abstractmethod
     def read(self, offered: Tensor) -> tuple[Tensor, list[Tensor], Tensor]:
@@ -57,7 +55,7 @@ class Problem(ABC):
         """From each link's level, and an output of its network that a problem may put to use."""
 
     @abstractmethod
-    def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
+    def cost(self, price: Tensor, splits: Tensor) -> Tensor:
         """Of each slot, on a scale at which a difference of 1 is large."""
 
     def bounded(self, level: Tensor) -> Tensor:
@@ -89,14 +87,13 @@ class Corrector(nn.Module):
         self.link = Net(features + 1 + _MEMORY, width, 4 + _MEMORY)
         self.pair = Net(4, width // 2, 2)
 
-    def forward(self, problem: Problem, rounds: int) -> Iterator[list[Tensor]]:
-        """Each part's splits, after each round."""
-        parts, (leak, step, lead, pace) = problem.parts, problem.gains
-        logits = [(part.start + part.barred).log_softmax(1) for part in parts]
-        splits, moves = [one.exp() for one in logits], list(map(torch.zeros_like, logits))
-        offers = list(map(problem.offer, parts, splits))
+    def forward(self, problem: Problem, rounds: int) -> Iterator[Tensor]:
+        """The splits after each round."""
+        pairs, (leak, step, lead, pace) = problem.pairs, problem.gains
+        logits = (pairs.start + pairs.barred).log_softmax(1)
+        splits, move = logits.exp(), torch.zeros_like(logits)
         for done in range(rounds):
-            excess, features, scale = problem.read(reduce(torch.add, offers))
+            excess, features, scale = problem.read(problem.offer(splits))
             if not done:
                 level, memory = torch.zeros_like(excess), excess.new_zeros(_MEMORY, *excess.shape)
             calm = (1 - done / rounds) ** 0.5  # the pairs slow down, and the links speed up
@@ -106,18 +103,12 @@ class Corrector(nn.Module):
             level = level * (-leak * factors[0]).exp()
             level = problem.bounded(level.addcmul(factors[1], excess, value=step / calm))
             price = problem.price(level.addcmul(factors[2], excess, value=lead), spare)
-            for i, part in enumerate(parts):
-                cost = problem.cost(part, price, splits[i])
-                moves[i] = self._move(
-                    cost, splits[i], moves[i], part.size * scale, clock, pace * calm
-                )
-                logits[i] = (logits[i].clamp(min=_FLOOR) + moves[i] + part.barred).log_softmax(1)
-                splits[i] = logits[i].exp()
-                if done + 1 < rounds:
-                    offers[i] = problem.offer(part, splits[i])
-            yield splits.copy()
+            cost = problem.cost(price, splits)
+            move = self._move(cost, splits, move, pairs.size * scale, clock, pace * calm)
+            logits = (logits.clamp(min=_FLOOR) + move + pairs.barred).log_softmax(1)
+            yield (splits := logits.exp())
 
-    def decide(self, problem: Problem, rounds: int) -> list[Tensor]:
+    def decide(self, problem: Problem, rounds: int) -> Tensor:
         return reduce(lambda _, splits: splits, self(problem, rounds))
 
     def _move(

@@ -8,8 +8,9 @@ from torch import Tensor
 
 from te_gym.methods import Policy
 
+from .gains import HEDGED
 from .ground import Cells, Ground, UnderMLU, fullness, inverse, log, soft_mlu
-from .model import Corrector, Gains, Net, Pairs
+from .model import Corrector, Net
 
 _AHEAD = (0.6, 0.25, 0.15)  # the weights of the next matrices in the loss
 
@@ -43,20 +44,20 @@ class Forecaster(Corrector):
 class Hedged(UnderMLU):
     """A link's price has two parts: one for its mean load, and one for that load's deviation."""
 
-    features, gains = 6, Gains(leak=0.6, step=0.3, lead=0.25, pace=1.1)
+    features, gains = 6, HEDGED
 
     def __init__(
         self, ground: "RangeRouting", model: Forecaster, history: Tensor, capacity: Tensor
     ) -> None:
         self._cells, self.per_capacity = ground.cells, inverse(capacity)[None]
         guess, deviation = model.forecast(history)
-        self.parts = [part := ground.paths.pairs(guess, self.per_capacity)]
-        reached = (part.barred == 0).any(1)
+        self.pairs = ground.paths.pairs(guess, self.per_capacity)
+        reached = (self.pairs.barred == 0).any(1)
         self._views = torch.stack([guess, history[-1], history.amax(0)]) * reached
         self._variance = (deviation * reached).square()[:, self._cells.owner]
 
-    def offer(self, part: Pairs, splits: Tensor) -> Tensor:
-        loads = part.paths.to_links(splits * self._views[:, :, None])
+    def offer(self, splits: Tensor) -> Tensor:
+        loads = self.pairs.paths.to_links(splits * self._views[:, :, None])
         self._shares = shares = self._cells.to_cells(splits)
         variance = torch.zeros_like(loads[0]).index_add(
             1, self._cells.link, shares.square() * self._variance
@@ -74,11 +75,11 @@ class Hedged(UnderMLU):
         price = super().price(level, spare)
         return torch.stack([price, price * spare.exp() / self._deviation])
 
-    def cost(self, part: Pairs, price: Tensor, splits: Tensor) -> Tensor:
+    def cost(self, price: Tensor, splits: Tensor) -> Tensor:
         risk = self._cells.to_paths(price[1][:, self._cells.link] * self._shares * self._variance)
         typical = self._views[0].mean(1, keepdim=True)
-        demand = (part.demand + 1e-6 * typical + 1e-24)[:, None]
-        return log(part.paths.to_paths(price[0]) + risk / demand)
+        demand = (self.pairs.demand + 1e-6 * typical + 1e-24)[:, None]
+        return log(self.pairs.paths.to_paths(price[0]) + risk / demand)
 
 
 class RangeRouting(Ground):
@@ -95,13 +96,13 @@ class RangeRouting(Ground):
     def policy(self, model: Forecaster, rounds: int) -> Policy:
         def policy(seen: dict[str, np.ndarray]) -> np.ndarray:
             history, capacity = self.tensor(seen["history"])[:, None], self.tensor(seen["capacity"])
-            (splits,) = model.decide(Hedged(self, model, history, capacity), rounds)
+            splits = model.decide(Hedged(self, model, history, capacity), rounds)
             return np.asarray(splits[0].T.cpu().numpy())
 
         return policy
 
     def loss(self, model: Forecaster, rounds: int, demands: Tensor, capacity: Tensor) -> Tensor:
         problem = Hedged(self, model, demands[: -len(_AHEAD)], capacity)
-        (splits,), live = model.decide(problem, rounds), problem.parts[0].barred == 0
+        splits, live = model.decide(problem, rounds), problem.pairs.barred == 0
         load = self.paths.to_links(splits * live * demands[-len(_AHEAD) :, :, None])
         return soft_mlu(load * problem.per_capacity, 100).mean(1) @ load.new_tensor(_AHEAD)

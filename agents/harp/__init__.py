@@ -1,14 +1,11 @@
 """HARP (AlQiam et al., SIGCOMM 2024), pretrained as `generalist` is, for Allocation under MLU."""
 
-from dataclasses import replace
+from ..generalist import Pretrained
 
-from ..generalist import generalist
-
-harp = replace(
-    generalist,
+harp = Pretrained(
     name="harp",
     summary="Pretrained for any network, under MLU: a transformer on paths, then a recurrent unit.",
     environments=("Allocation-v0",),
     trainer=f"{__name__}.model:HarpTrainer",
-    rounds={"Allocation-v0": 9},
+    problems={"Allocation-v0": (9, 2000)},
 )

@@ -8,9 +8,7 @@ from ..teal.settings import AT_SCALE, ComaSettings
 
 
 class Settings(ComaSettings):
-    restraint: float = Field(
-        0.5, ge=0, description="under MLU, the weight of a layer's steps beyond one logit"
-    )
+    stepwise: bool = Field(True, description="under MLU, each layer is trained on its own splits")
 
 
 load_gnn = Agent(

@@ -14,7 +14,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import softplus
 
-from te_gym.agents.nn import BatchedSimulator, mlp, ratio
+from te_gym.agents.nn import BatchedSimulator, State, mlp, ratio
 
 from ..teal.coma import to_splits
 from ..teal.messages import Part, summed
@@ -99,9 +99,9 @@ class Round(nn.Module):
 
 
 class LoadGNN(nn.Module):
-    def __init__(self, layers: int, width: int) -> None:
+    def __init__(self, layers: int, width: int, stepwise: bool = False) -> None:
         super().__init__()
-        self.width = width
+        self.width, self._stepwise = width, stepwise
         self.rounds = nn.ModuleList(Round(width) for _ in range(layers))
 
     def forward(self, parts: Sequence[Part]) -> list[Tensor]:
@@ -109,7 +109,7 @@ class LoadGNN(nn.Module):
         return reduce(lambda _, logits: logits, self.proposals(parts))
 
     def proposals(self, parts: Sequence[Part]) -> Iterator[list[Tensor]]:
-        """The logits at the start, and after each round."""
+        """The logits after each round."""
         capacity = parts[0].state.capacity
         per_capacity = ratio(torch.ones_like(capacity), capacity)
         reach = _load(parts, (state.live for _, state in parts)) * per_capacity
@@ -117,28 +117,24 @@ class LoadGNN(nn.Module):
         sizes = [one.paths.highest(per_capacity) * state.demand[:, None] for one, state in parts]
         logits = [_shortest_first(part) for part in parts]
         memory = capacity.new_zeros(*capacity.shape, self.width)
-        yield logits
         for layer in self.rounds:
             logits, memory = layer(parts, links, sizes, logits, memory)
             yield logits
+            if self._stepwise and parts[0].simulator.mlu:
+                logits = [own.detach() for own in logits]
 
 
 class LoadGNNTrainer(TealTrainer):
     def build(self, options: Mapping[str, object]) -> nn.Module:
-        return LoadGNN(self.settings.layers, self.settings.width)
+        return LoadGNN(self.settings.layers, self.settings.width, self.settings.stepwise)
 
-    def propose(self, batch: Part) -> tuple[Tensor, Tensor | float]:
-        """Under MLU, long steps are penalised. Rounds that overshoot make the next ones swing back
-        further, until the gradient is noise and the score collapses."""
-        if not batch.simulator.mlu:
+    def propose(self, batch: Part) -> tuple[State, Tensor]:
+        """Under MLU, each round can answer for its own step. A gradient through all rounds turns to
+        noise once they overshoot, and then nothing brings them back."""
+        if not (self.settings.stepwise and batch.simulator.mlu):
             return super().propose(batch)
-        logits, live = (
-            torch.stack([one for (one,) in self.model.proposals([batch])]),
-            batch.state.live,
-        )
-        steps = logits.diff(dim=0)
-        steps = steps - (steps * ratio(live, live.sum(1, keepdim=True))).sum(2, keepdim=True)
-        return logits[-1], self.settings.restraint * ((steps.abs() - 1).relu() * live).mean()
+        logits = torch.stack([own for (own,) in self.model.proposals([batch])], -1)
+        return batch.state.repeated(logits.shape[-1]), logits.flatten(2)
 
 
 def _shortest_first(part: Part) -> Tensor:

@@ -8,7 +8,7 @@ import numpy as np
 from torch import Tensor, nn
 
 from te_gym.agents import Trainer, geometric
-from te_gym.agents.nn import BatchedSimulator
+from te_gym.agents.nn import BatchedSimulator, State
 from te_gym.methods import Policy
 from te_gym.traffic import sample_pairs
 
@@ -41,18 +41,17 @@ class TealTrainer(Trainer[Any]):
         bonus = geometric(settings.entropy_start, settings.entropy_end, step, settings.steps)
         barrier = settings.barrier * (1 - (step - 1) / settings.steps) ** 2
 
-        (simulator, state), (mean, penalty) = batch, self.propose(batch)
+        simulator, (state, mean) = batch.simulator, self.propose(batch)
         if settings.loss == "surrogate":
             loss, reward = surrogate_loss(simulator, state, mean)
         else:
             noise = random.standard_normal((*mean.shape, settings.samples), np.float32)
             loss, reward = coma_loss(simulator, state, mean, simulator.tensor(noise), std)
-        loss = loss - bonus * split_entropy(mean, state) + barrier * saturation(mean, state)
-        return loss + penalty, reward
+        return loss - bonus * split_entropy(mean, state) + barrier * saturation(mean, state), reward
 
-    def propose(self, batch: Part) -> tuple[Tensor, Tensor | float]:
-        """The model's logits, and any term that it adds to the loss."""
-        return self.model([batch])[0], 0.0
+    def propose(self, batch: Part) -> tuple[State, Tensor]:
+        """The logits to learn from, and their states."""
+        return batch.state, self.model([batch])[0]
 
     def draw(self, random: np.random.Generator) -> Part:
         """Training matrices with noise. Of a large network, a fresh sample of the pairs."""

@@ -143,9 +143,16 @@ class Agent:
 
         if not (path := self._played_on(task)):
             return None
-        record = storage.read(path, storage.Weights)[0]
+        record = storage.read(path, storage.Weights, "np")[0]
         kept = record.selected
         return Training(steps=kept.step, seconds=kept.seconds, settings=record.settings)
+
+    def shipped_arrays(self, task: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        """The settings and the weights that it ships, for a policy that needs no torch."""
+        from . import storage
+
+        record, arrays = storage.read(self.shipped(task), storage.Weights, "np")
+        return record.settings, arrays
 
     def _played_on(self, task: str) -> Path | None:
         return next(
@@ -153,7 +160,7 @@ class Agent:
         )
 
     def _require_extra(self) -> None:
-        require_extra(self.name, "torch_geometric", "safetensors")
+        require_extra(self.name, "torch_geometric")
 
     def _fresh(
         self, context: Context, settings: Settings, options: Mapping[str, Any]

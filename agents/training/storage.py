@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from pydantic import Field
 from safetensors import SafetensorError, safe_open
-from safetensors.torch import save
-from torch import Tensor
 
 from te_gym._documents import Strict, from_json
 from te_gym._storage import write_atomically
@@ -53,16 +52,19 @@ class Checkpoint(Strict):
 Record = TypeVar("Record", Weights, Checkpoint)
 
 
-def write(path: Path, record: Weights | Checkpoint, tensors: Mapping[str, Tensor]) -> None:
+def write(path: Path, record: Weights | Checkpoint, tensors: Mapping[str, Any]) -> None:
+    from safetensors.torch import save
+
     on_cpu = {name: tensor.detach().cpu().contiguous() for name, tensor in tensors.items()}
     write_atomically(path, save(on_cpu, {_KEY: record.model_dump_json()}))
 
 
-def read(path: Path, record: type[Record]) -> tuple[Record, dict[str, Tensor]]:
+def read(path: Path, record: type[Record], kind: str = "pt") -> tuple[Record, dict[str, Any]]:
+    """With torch's tensors, or for the `kind` "np" with arrays."""
     try:
-        with safe_open(path, "pt") as file:
+        with safe_open(path, kind) as file:
             header = (file.metadata() or {}).get(_KEY)
-            tensors = {name: file.get_tensor(name).clone() for name in file.keys()}  # noqa: SIM118
+            tensors = {name: deepcopy(file.get_tensor(name)) for name in file.keys()}  # noqa: SIM118
     except SafetensorError as error:
         raise InputError(f"{path} is damaged: {error}") from None
     if header is None:

@@ -1,7 +1,7 @@
 # The 2-cores of the Topology Zoo and SNDlib that have 8 to 25 nodes and are no mere ring. Each
 # network counts once, and none is of another task. In order of size, every fifth is for test and
 # every tenth for validation.
-capacities: [1, 2, 4]
+capacities: [1, 2]
 draws: 2
 train:
   - topozoo/Arpanet19706
