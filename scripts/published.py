@@ -6,6 +6,7 @@ from typing import Any
 
 import te_gym
 from te_gym.agents.training.agent import TRAINED_ON, Agent
+from te_gym.benchmark.leaderboard.standings import suite_tasks
 from te_gym.benchmark.sweeps.jobs import Job
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.methods.registry import installed_method
@@ -13,23 +14,35 @@ from te_gym.results.commands import stem
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS, STUDIES = ROOT / "results", ROOT / "studies"
-SUITES = {"core": RESULTS, "extended": RESULTS}
+SUITES = {"challenge": RESULTS, "core": RESULTS, "extended": RESULTS}
 SUITES |= {str(path): STUDIES for path in sorted(STUDIES.glob("*.yaml")) if path.is_file()}
 
 METHODS = {  # in the order of the manual's tables
     "Allocation-v0": [
         *("random", "constant", "even-split", "shortest-path", "admm", "admm-even"),
         *("teavar", "ncflow", "lp-top", "lp-top-pinned", "pop", "pop-paper"),
-        *("teal", "load-gnn", "dual-ascent", "lp-all"),
+        *("teal", "load-gnn", "harp", "generalist", "dual-ascent", "lp-all"),
     ],
     "CriticalFlow-v0": [
         *("ecmp", "oblivious", "random", "constant", "top-k", "top-k-critical", "price-gain"),
-        *("flexdate", "flexdate-paper", "date", "date-or", "smore", "least-change-lp"),
+        *(
+            "flexdate",
+            "flexdate-paper",
+            "date",
+            "date-or",
+            "generalist",
+            "smore",
+            "least-change-lp",
+        ),
     ],
     "RangeRouting-v0": [
         *("ecmp", "raecke", "oblivious", "constant", "cope", "mcf", "smore", "smore-least-load"),
         *("past-range", "tmp", "tmp-least-load", "dote", "figret"),
-        *("larri", "larri-tuned", "range-target"),
+        *("larri", "larri-tuned", "generalist", "range-target"),
+    ],
+    "Local-v0": [
+        *("random", "constant", "even-split", "shortest-path", "texcp", "price-response"),
+        "generalist",
     ],
     "Endpoint-v0": [
         *("random", "constant", "even-split", "shortest-path", "ncflow", "lp-all", "hash"),
@@ -45,8 +58,19 @@ def _tuned(start: str, steps: int, pairs: int) -> dict[str, Any]:
     return {"start": f"Allocation-{start}-v0", "steps": steps, "pairs": pairs}
 
 
+# A pretrained agent has one run for each problem, which any task of that problem can name.
+PRETRAINED = [
+    ("Allocation-Zoo-v0", "harp"),
+    *((task, "generalist") for task in ("Allocation-Zoo-v0", "Allocation-Demo-v0")),
+    (str(STUDIES / "tasks/geant-latency.yaml"), "generalist"),
+    *((task, "generalist") for task in ("CriticalFlow-Volatile-v0", "RangeRouting-Zoo-v0")),
+    ("Local-Zoo-v0", "generalist"),
+]
+_AT_ONCE = {"stepwise": False}
 _SHORTER = {"steps": 600, "actors": 8, "samples": 8}
 SETTINGS: dict[tuple[str, str], dict[str, Any]] = {
+    **{run: {"pretrain": True} for run in PRETRAINED},
+    **{(f"Allocation-{name}MLU-v0", "load-gnn"): _AT_ONCE for name in ("Geant", "PodA", "PodB")},
     ("Allocation-GeantFailures-v0", "constant"): {},
     **{
         (f"CriticalFlow-{name}-v0", "constant"): {"steps": 1000, "validate_every": 250}
@@ -61,7 +85,7 @@ SETTINGS: dict[tuple[str, str], dict[str, Any]] = {
     ("Allocation-Kdl-v0", "teal"): _tuned("UsCarrier", 1600, 8000),
     ("Allocation-Kdl-v0", "load-gnn"): _tuned("UsCarrier", 600, 8000),
     ("Allocation-KdlMLU-v0", "teal"): {"steps": 1600, "pairs": 8000},
-    ("Allocation-KdlMLU-v0", "load-gnn"): _tuned("GeantMLU", 600, 8000),
+    ("Allocation-KdlMLU-v0", "load-gnn"): _tuned("GeantMLU", 600, 8000) | _AT_ONCE,
     ("Allocation-ASN-v0", "teal"): {"validate_on": 1} | _tuned("UsCarrier", 600, 30_000),
     ("Allocation-ASN-v0", "load-gnn"): {"validate_on": 1} | _tuned("UsCarrier", 200, 30_000),
 }
@@ -74,20 +98,26 @@ def jobs() -> list[tuple[Job, Path]]:
 
 
 def tasks_of(environment: str) -> list[str]:
-    return [name for name in te_gym.task_names() if name.startswith(environment[:-2])]
+    """Those outside the challenge, which has a page of its own."""
+    names = [name for name in te_gym.task_names() if name not in suite_tasks("challenge")]
+    return [name for name in names if name.startswith(environment[:-2])]
 
 
 def runs_on(task: str) -> list[str]:
     """The agents that ship weights which were trained on it."""
-    played = {job.agent for job, _ in jobs() if job.task.name == task and job.settings is None}
+    played = {
+        job.agent for job, _ in jobs() if job.task.name == Path(task).name and job.settings is None
+    }
     names = METHODS[te_gym.load_task(task).environment]
     names = [name for name in names if task not in TRAINED_ON or (task, name) in SETTINGS]
-    return [name for name in names if name in played and isinstance(installed_method(name), Agent)]
+    names = [name for name in names if name in played and isinstance(installed_method(name), Agent)]
+    own = [] if te_gym.load_task(task).family else sorted(set(names) - {"generalist", "harp"})
+    return own + [name for on, name in PRETRAINED if on == task]
 
 
 def file_of(task: str, name: str, kind: str = "json", seed: int = 0) -> Path:
     paths = [folder / f"{stem(task, name, seed)}.{kind}" for folder in (RESULTS, STUDIES)]
-    return next(filter(Path.exists, paths), paths[0])
+    return next(filter(Path.exists, paths), paths[task.endswith(".yaml")])
 
 
 def result_of(task: str, name: str, seed: int = 0) -> te_gym.Result | None:

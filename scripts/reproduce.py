@@ -10,21 +10,23 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 from pathlib import Path
 
+from te_gym import load_task
 from te_gym.agents.training import storage
 from te_gym.benchmark.sweeps.jobs import FAILED, Failure, Job
 from te_gym.benchmark.sweeps.suite import Suite
+from te_gym.methods.context import context_for
 from te_gym.methods.registry import installed_method
 from te_gym.methods.runs import CURVE, WEIGHTS
 
 from plots import score_against_time, sorted_ratios, two_routings
-from published import ROOT, SETTINGS, SUITES, file_of, jobs, runs_on
+from published import PRETRAINED, ROOT, SETTINGS, SUITES, file_of, jobs, runs_on
 from tables import with_tables
 
 TE_GYM = [sys.executable, "-m", "te_gym"]
 
 
 def run_folder(task: str, agent: str) -> Path:
-    return ROOT / "runs" / "shipped" / task / agent
+    return ROOT / "runs" / "shipped" / Path(task).name / agent
 
 
 def train(task: str, name: str) -> None:
@@ -44,7 +46,9 @@ def wave(run: tuple[str, str]) -> int:
 
 
 def keep(task: str, name: str) -> None:
-    copies = {CURVE: file_of(task, name, CURVE), WEIGHTS: installed_method(name).shipped(task)}
+    agent, context = installed_method(name), context_for(load_task(task), 0, "cpu")
+    weights = agent.shipped(agent.weights_for(context))
+    copies = {CURVE: file_of(context.task, name, CURVE), WEIGHTS: weights}
     for made, kept in copies.items():
         kept.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(run_folder(task, name) / made, kept)
@@ -58,6 +62,9 @@ def repeat(pattern: str, retrain: bool) -> None:
     if not wanted:
         sys.exit(f"error: no row matches {pattern!r}; one is {jobs()[0][0].label}")
     shipped = {(job.task.name, job.agent) for job in wanted if retrain and job.settings is None}
+    shipped = {
+        next((r for r in PRETRAINED if (Path(r[0]).name, r[1]) == one), one) for one in shipped
+    }
     runs = sorted((run for run in shipped if run[1] in runs_on(run[0])), key=wave)
     for _, together in groupby(runs, wave):
         with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -5,6 +5,7 @@ tasks:
   - Allocation-UsCarrier-v0
   - Allocation-Kdl-v0
   - tasks/uscarrier-latency.yaml
+  - tasks/geant-latency.yaml
   - tasks/uscarrier-temporal-2.yaml
   - tasks/uscarrier-temporal-5.yaml
   - tasks/uscarrier-temporal-10.yaml
@@ -35,7 +36,9 @@ methods:
   - {agent: pop-paper, name: pop-paper-online, <<: *online, tasks: ["*-UsCarrier-*"]}
   - {agent: lp-all, name: lp-all-online, <<: *online, tasks: ["*-UsCarrier-*"]}
   # Latency, for which Teal is trained anew
-  - {agent: teal, settings: {validate_on: 10}, tasks: ["*-latency.yaml"]}
+  - {agent: teal, settings: {validate_on: 10}, tasks: [uscarrier-latency.yaml]}
+  - {agent: teal, seeds: [0, 1, 2], tasks: [geant-latency.yaml]}
+  - {agent: constant, tasks: [geant-latency.yaml]}
   # Perturbations, failures and MLU, with weights that never saw them
   - {agent: teal, settings: {start: Allocation-UsCarrier-v0, <<: &as-is {steps: 0, validate_on: 1, oracle: false}}, tasks: ["*-temporal-*", "*-spatial-*"]}
   - {agent: teal, settings: {start: Allocation-B4-v0, <<: *as-is}, tasks: ["b4-*"]}
@@ -48,3 +51,8 @@ methods:
   - {agent: ncflow, tasks: *smaller, without: ["*-latency.yaml"]}
   - {agent: teavar, tasks: ["b4-*"]}
   - {agent: dual-ascent, tasks: ["asn-*"]}
+  # `generalist` on the same, with no training
+  - {agent: generalist, shipped: true, tasks: ["*.yaml"]}
+  - {agent: generalist, settings: {pretrain: true}, seeds: [1, 2], tasks: [geant-latency.yaml]}
+  - {agent: generalist, name: generalist-untrained, settings: {pretrain: true, steps: 0}, tasks: ["*-latency.yaml"]}
+  - {agent: generalist, name: generalist-online, shipped: true, <<: *online}

@@ -44,7 +44,7 @@ ippo: &team
     steps: 65536
     validate_every: 8192
     validate_on: 1536
-    num_envs: 32
+    num_envs: 64
     learning_rate: 0.003
     n_steps: 8
     batch_size: 512

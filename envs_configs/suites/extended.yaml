@@ -1,5 +1,5 @@
 version: 1
-description: Every task outside the core, with its baselines and the weights that ship
+description: Every task outside the core and the challenge, with its baselines and the weights that ship
 tasks:
   - "*-Demo-v0"
   - "*-B4-v0"
@@ -10,6 +10,7 @@ tasks:
   - "*-Tiscali-v0"
   - RangeRouting-Brain-v0
   - "*-Pod*"
+  - Local-Abilene-v0
   - Allocation-UsCarrier-v0
   - Endpoint-Deltacom*
   - Endpoint-Cogentco-v0
@@ -20,7 +21,10 @@ methods:
   - {agent: constant, shipped: true, without: ["*-Kdl*", "*-ASN*", "*-Cogentco-*"]}
   - {agent: even-split, without: [RangeRouting-*]}
   - {agent: shortest-path, without: [RangeRouting-*]}
+  - {agent: generalist, shipped: true}
+  - {agent: generalist, name: generalist-untrained, settings: {pretrain: true, steps: 0}, without: ["*-ASNFailures*"]}
   # Allocation
+  - {agent: harp, shipped: true, tasks: ["*-Pod?MLU-*"]}
   - {agent: admm, without: ["*MLU*"]}
   - {agent: admm-even, without: ["*MLU*"]}
   - {agent: teavar, tasks: [Allocation-B4-v0]}
@@ -62,6 +66,9 @@ methods:
   - {agent: figret, <<: *trained}
   - {agent: larri, <<: &labelled {shipped: true, without: ["*-Demo-*", "*-Pod*"]}}
   - {agent: larri-tuned, <<: *labelled}
+  # Local
+  - texcp
+  - price-response
   # Endpoint
   - hash
   - first-fit
