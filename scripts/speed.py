@@ -5,7 +5,7 @@ from importlib import import_module
 
 from timings import everyday
 
-PARTS = ("everyday", "critical-flow", "range-routing", "scale", "endpoint", "reading")
+PARTS = ("everyday", "critical-flow", "range-routing", "scale", "generalist", "endpoint", "reading")
 
 
 def main() -> None:

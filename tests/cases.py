@@ -1,6 +1,7 @@
 """Inputs that many tests share."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -34,7 +35,7 @@ needs_data = pytest.mark.skipif(not _mirror, reason="needs the public data: set 
 needs_folder = pytest.mark.skipif(not MIRROR, reason="needs TE_GYM_MIRROR to be a folder")
 
 ALL_TASKS = [
-    pytest.param(name, marks=[] if "Demo" in name or "Brain" in name else needs_data)
+    pytest.param(name, marks=[] if re.search("Demo|Brain|Volatile|Zoo", name) else needs_data)
     for name in te_gym.task_names()
 ]
 TASKS = [task for task in ALL_TASKS if task.values[0] not in LARGE]  # those that are quick to sweep

@@ -18,7 +18,9 @@ from cases import SMALL_TASK
 def private_cache(tmp_path_factory):
     """Tests never touch the user's cache, and never reach the real download host."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TE_GYM_CACHE", str(tmp_path_factory.mktemp("cache")))
+        ours = tmp_path_factory.getbasetemp()  # the workers of one run share their optima
+        shared = ours.parent if "PYTEST_XDIST_WORKER" in os.environ else ours
+        patch.setenv("TE_GYM_CACHE", str(shared / "cache"))
         mirror = os.environ.get("TE_GYM_MIRROR")
         if not mirror:
             patch.setenv("TE_GYM_MIRROR", str(tmp_path_factory.mktemp("empty-mirror")))

@@ -72,7 +72,6 @@ def test_the_suite_examples_load(page, count, tmp_path):
 
 
 def test_the_way_from_two_files_to_an_agent(tmp_path, monkeypatch):
-    pytest.importorskip("torch")
     page = ROOT / "docs/how-to/own-network.md"
     monkeypatch.chdir(tmp_path)
     for name, text in zip(("links.csv", "traffic.csv"), blocks(page, "csv"), strict=True):
@@ -80,11 +79,11 @@ def test_the_way_from_two_files_to_an_agent(tmp_path, monkeypatch):
     for line in blocks(page, "sh")[0].splitlines():
         app(shlex.split(line)[1:], standalone_mode=False)
     exec(blocks(page, "py")[0], {})
-    learned, plain = (
+    pretrained, plain = (
         te_gym.evaluate("mine.yaml", agent).mean["score"]
-        for agent in ("runs/mine", "shortest-path")
+        for agent in ("generalist", "shortest-path")
     )
-    assert learned > plain + 0.1
+    assert pretrained > max(plain + 0.1, 0.99)
     assert all(
         "Zürich" in (tmp_path / f"routing.{kind}").read_text("utf-8") for kind in ("csv", "json")
     )

@@ -46,7 +46,8 @@ for env in (gym.make("TEGym/Allocation-Demo-v0"), gym.make_vec("TEGym/Allocation
     env.step(env.action_space.sample())
 te_gym.parallel_env("Allocation-Demo-v0").reset()
 describe_method("teal")
-assert not {{"torch", "torch_geometric", "safetensors", "distributed", "wandb"}} & set(sys.modules)
+assert te_gym.evaluate({str(small_task)!r}, "generalist").mean["score"] > 0.99
+assert not {{"torch", "torch_geometric", "distributed", "wandb"}} & set(sys.modules)
 
 sys.modules["torch"] = None  # as if it were not installed
 arguments = "Allocation-Demo-v0 --agent teal"

@@ -13,7 +13,7 @@ from torch.nn.functional import relu
 from te_gym import Context
 from te_gym.agents.nn import BatchedSimulator, mlp, ratio
 
-from .mixed import Mixed
+from .mixed import Mixed, mixed
 from .mlp import observed, summary
 
 _FULLNESS = 3  # numbers that describe a link's load
@@ -32,6 +32,13 @@ class Seen(NamedTuple):
     pairs: Tensor | float  # the share of the rows that are not padding, (B,)
     real: Tensor | float  # 1 for each link that is not padding, (E, B, 1)
 
+    def packed(self, values: Tensor) -> Tensor:
+        """(D, B, ...) values without any padding, as `even` and `usual` are."""
+        return self.simulator.packed(values) if isinstance(self.simulator, Mixed) else values
+
+    def padded(self, values: Tensor) -> Tensor:
+        return self.simulator.padded(values) if isinstance(self.simulator, Mixed) else values
+
     def fullness(self, flow: Tensor) -> Tensor:
         """(E, B, 3) how full the links are under a (D, K, B) flow, alone and beside the fullest."""
         used = self.simulator.paths.to_links(flow) * self.per_capacity
@@ -39,7 +46,7 @@ class Seen(NamedTuple):
 
     def links(self) -> Tensor:
         """(E, B, 6) the same under the even split and the usual routing."""
-        flows = (splits * self.total[:, None] for splits in (self.even, self.usual))
+        flows = (splits * self.packed(self.total)[:, None] for splits in (self.even, self.usual))
         return torch.cat([self.fullness(flow) for flow in flows], -1)
 
 
@@ -61,8 +68,9 @@ class Reader:
         simulator: BatchedSimulator | Mixed
         padding: tuple[Tensor | float, Tensor | float] = 1.0, 1.0
         if "path_links" in observation:
-            simulator = Mixed(observation["path_links"], len(capacity))
-            padding = simulator.mask[:, 0].mean(0), observation["link_mask"].T[..., None]
+            simulator = mixed(observation["path_links"], len(capacity))
+            pairs = (observation["path_links"][:, :, 0, 0] >= 0).float().mean(1)
+            padding = pairs, observation["link_mask"].T[..., None]
         else:
             if (device := capacity.device) not in self._simulators:
                 self._simulators[device] = BatchedSimulator(self._scenario, device=device)
@@ -98,7 +106,7 @@ class Round(nn.Module):
 
     def forward(self, seen: Seen, links: Tensor, paths: Tensor) -> Tensor:
         weight = seen.even * self.propose(paths)[..., 0].clamp(-10, 10).exp()
-        flow = weight * ratio(seen.total, weight.sum(1))[:, None]
+        flow = weight * ratio(seen.packed(seen.total), weight.sum(1))[:, None]
         received = seen.simulator.paths.to_paths(
             self.link(torch.cat([links, seen.fullness(flow)], -1))
         )
@@ -126,17 +134,16 @@ class GraphActor(nn.Module):
         hops = (simulator.hops / 2).expand_as(seen.even)[..., None]
         path = [fullest, 2 * _beside(fullest, seen), hops / 2, _beside(hops, seen)]
         path.append(torch.stack([seen.even, seen.usual], -1))
-        paths = relu(self.pair(torch.cat(pair, -1))[:, None] + self.path(torch.cat(path, -1)))
+        paths = relu(
+            self.pair(seen.packed(torch.cat(pair, -1)))[:, None] + self.path(torch.cat(path, -1))
+        )
         for layer in self.rounds:
             paths = layer(seen, links, paths)
         alone, rival = self.out(paths).chunk(2, -1)
         if self.by_pair:
             bids: Tensor = alone[..., 0] * seen.even + rival[..., 0] * seen.usual
             return bids.sum(1).T
-        action: Tensor = alone + _beside(rival, seen)
-        if isinstance(simulator, Mixed):  # the noise on padding must teach nothing
-            action = action * simulator.mask[..., None]
-        return action.permute(2, 0, 3, 1).flatten(1)
+        return seen.padded(alone + _beside(rival, seen)).permute(2, 0, 3, 1).flatten(1)
 
 
 class GraphCritic(nn.Module):
@@ -157,7 +164,7 @@ class GraphCritic(nn.Module):
         if action is not None:
             flow = self._flow(seen, (action.T + 1) / 2)
             links.append(seen.fullness(flow))
-            whole.append(ratio(flow.sum((0, 1)), total))
+            whole.append(ratio(seen.padded(flow).sum((0, 1)), total))
         messages = self.link(torch.cat(links, -1))
         real = torch.ones_like(messages[..., :1]) * seen.real
         pooled = (messages * real).mean(0) / real.mean(0), (messages - 1e4 * (1 - real)).amax(0)
@@ -168,10 +175,10 @@ class GraphCritic(nn.Module):
         """(D, K, B) what the ratios `asked` send, or in CriticalFlow what they leave in place."""
         if self.read.by_pair:
             return seen.usual * (seen.total * (1 - asked))[:, None]
-        pairs, slots, batch = seen.even.shape
-        asked = asked.reshape(pairs, -1, slots, batch) * (seen.even > 0)[:, None]
+        asked = asked.reshape(len(seen.total), -1, seen.even.shape[1], asked.shape[1])
+        asked = seen.packed(asked.movedim(3, 1)).movedim(1, 3) * (seen.even > 0)[:, None]
         splits = asked / asked.sum(2, keepdim=True).clamp(min=1 if self._may_drop else 1e-6)
-        demand = seen.demand.transpose(1, 2)[:, : asked.shape[1], None]
+        demand = seen.packed(seen.demand).transpose(1, 2)[:, : asked.shape[1], None]
         return (splits * demand).sum(1)
 
 

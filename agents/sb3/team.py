@@ -22,19 +22,24 @@ from .train import AlgorithmTrainer
 _FEATURES = 9
 
 
-def _features(seen: Mapping[str, Tensor]) -> Tensor:
-    """(B, M, K, 9) of each path. All are ratios, so they suit any network."""
-    live, splits, demand = seen["path_mask"], seen["splits"], seen["demand"][..., None]
-    top = seen["utilisation"].amax(1)[:, None, None]
-    used = ratio(seen["path_utilisation"], top)
-    size = ratio(demand, seen["path_capacity"] * top)
-    usual = ratio(demand.sum(1, keepdim=True), live.amax(2, keepdim=True).sum(1, keepdim=True))
+def _features(seen: Mapping[str, Tensor]) -> tuple[Tensor, tuple[Tensor, ...]]:
+    """(P, K, 9) of the paths of each pair that is not padding, and where those pairs are.
+
+    All are ratios, so they suit any network.
+    """
+    real = seen["path_mask"].amax(2)
+    rows = torch.nonzero(real, as_tuple=True)
+    names = "path_mask", "splits", "path_utilisation", "path_capacity", "path_stretch"
+    live, splits, used, capacity, stretch = (seen[name][rows] for name in names)
+    demand, top = seen["demand"][rows][:, None], seen["utilisation"].amax(1)[rows[0], None]
+    used, size = ratio(used, top), ratio(demand, capacity * top)
+    usual = ratio(seen["demand"].sum(1), real.sum(1))[rows[0], None]
     parts = [
-        *(used, (6 * (used - 1)).exp(), 3 * (used - (used * splits).sum(2, keepdim=True))),
+        *(used, (6 * (used - 1)).exp(), 3 * (used - (used * splits).sum(1, keepdim=True))),
         *(size.clamp(max=3), (size + 0.01).log() / 2, (ratio(demand, usual) + 0.1).log() / 2),
-        *(2 * splits, seen["path_stretch"].log1p(), seen["path_capacity"].log1p()),
+        *(2 * splits, stretch.log1p(), capacity.log1p()),
     ]
-    return torch.stack(torch.broadcast_tensors(*parts), -1) * live[..., None]
+    return torch.stack(torch.broadcast_tensors(*parts), -1) * live[..., None], rows
 
 
 class PathActor(nn.Module):
@@ -49,13 +54,14 @@ class PathActor(nn.Module):
             nn.init.zeros_(parameter)
 
     def forward(self, seen: Mapping[str, Tensor]) -> Tensor:
-        live = seen["path_mask"][..., None]
-        even, paths = ratio(live, live.sum(2, keepdim=True)), self.first(_features(seen)).relu()
+        features, rows = _features(seen)
+        live = seen["path_mask"][rows][..., None]
+        even, paths = ratio(live, live.sum(1, keepdim=True)), self.first(features).relu()
         for layer in self.rounds:
-            beside = paths - (paths * even).sum(2, keepdim=True)
+            beside = paths - (paths * even).sum(1, keepdim=True)
             paths = (paths + layer(torch.cat([paths, beside], -1))).relu()
-        action: Tensor = self.out(paths) * live
-        return action.flatten(1)
+        action = (self.out(paths) * live)[..., 0]
+        return torch.zeros_like(seen["splits"]).index_put(rows, action).flatten(1)
 
 
 class Critic(nn.Module):
@@ -68,7 +74,10 @@ class Critic(nn.Module):
         weight = ratio(flow, flow.sum((1, 2), keepdim=True))[..., None]
         used = seen["utilisation"].topk(min(4, seen["utilisation"].shape[1])).values
         links = [(used[:, 0] + 1e-3).log(), *(ratio(used[:, i], used[:, 0]) for i in (1, -1))]
-        parts = [(self.path(_features(seen)) * weight).sum((1, 2)), torch.stack(links, 1)]
+        features, rows = _features(seen)
+        pairs = (self.path(features) * weight[rows]).sum(1)
+        own = pairs.new_zeros(len(flow), pairs.shape[1]).index_add(0, rows[0], pairs)
+        parts = [own, torch.stack(links, 1)]
         value: Tensor = self.out(torch.cat([*parts, *[seen.get("team")] * ("team" in seen)], 1))
         return value
 

@@ -16,7 +16,7 @@ from te_gym.tasks.registration import single_env
 from te_gym.tasks.task import Task, load_task
 
 _TASK = "Allocation-Demo-v0"
-_BASELINES = ("shortest-path", "even-split", "random", "admm", "admm-even", "lp-all")
+_BASELINES = ("shortest-path", "even-split", "random", "admm", "admm-even", "generalist", "lp-all")
 
 
 def run_demo(folder: Path, agent: str, steps: int, device: str) -> tuple[list[Result], Path]:
@@ -27,10 +27,17 @@ def run_demo(folder: Path, agent: str, steps: int, device: str) -> tuple[list[Re
     results = [evaluate(task, method, device=device) for method in methods]
     results.sort(key=lambda result: result.mean["score"])
 
-    figure = Figure(figsize=(12, 7.5), dpi=110, layout="constrained")
-    axes = figure.subplot_mosaic("abcd;eeee", width_ratios=[1, 1, 1, 0.04], height_ratios=[2.6, 1])
+    figure = Figure(figsize=(15, 7.5), dpi=110, layout="constrained")
+    axes = figure.subplot_mosaic(
+        "abfcd;eeeee", width_ratios=[1, 1, 1, 1, 0.04], height_ratios=[2.2, 1]
+    )
     figure.suptitle(f"{task.name}: the first test matrix, and all of them (synthetic traffic)")
-    shown: dict[str, str | Path] = {"a": "shortest-path", "b": run, "c": "lp-all"}
+    shown: dict[str, str | Path] = {
+        "a": "shortest-path",
+        "b": run,
+        "f": "generalist",
+        "c": "lp-all",
+    }
     for key, method in shown.items():
         _draw_routing(axes[key], task, method, device)
     add_colour_bar(axes["d"])
@@ -54,7 +61,9 @@ def _draw_scores(axes: Axes, results: list[Result], agent: str) -> None:
     bars = axes.barh(
         [result.method for result in results],
         [result.mean["score"] for result in results],
-        color=["#17508f" if result.method == agent else "#b8c4d0" for result in results],
+        color=[
+            "#17508f" if result.method in (agent, "generalist") else "#b8c4d0" for result in results
+        ],
     )
     axes.bar_label(bars, fmt="%.3f", padding=3)
     axes.set(xlim=(0, 1.06), xlabel="mean test score: delivered flow over the optimum")

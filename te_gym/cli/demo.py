@@ -8,6 +8,8 @@ import typer
 from te_gym.cli.options import Device
 from te_gym.cli.tables import print_table
 
+_NOTES = {"lp-all": " (the optimum)", "generalist": " (never saw this network)"}
+
 
 def command(
     out: Annotated[Path, typer.Option(help="For the run and the picture.")] = Path("te-gym-demo"),
@@ -24,7 +26,7 @@ def command(
         ["method", "mean score", "worst score", "demand delivered", "ms a decision"],
         [
             (
-                result.method.replace("lp-all", "lp-all (the optimum)"),
+                result.method + _NOTES.get(result.method, ""),
                 f"{result.mean['score']:.3f}",
                 f"{result.min['score']:.3f}",
                 f"{result.mean['satisfied']:.1%}",

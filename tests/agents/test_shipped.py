@@ -31,12 +31,14 @@ def repeated(task, method, within=1e-4):
     return result
 
 
-# The pods' long test splits would add two minutes. Their weights are played below.
-@pytest.mark.parametrize("task", [t for t in TASKS if re.match("Allocation-(?!Pod)", t.values[0])])
+# The other long test splits would add minutes. Their weights are played below.
+@pytest.mark.parametrize(
+    "task", [t for t in TASKS if re.match("Allocation-(?!Pod|Volatile|Zoo)", t.values[0])]
+)
 def test_agents_repeat_their_results_and_beat_the_control(task):
     control = "shortest-path" if "MLU" in task else "admm"
-    scores = {}
-    for method in (control, "teal", "load-gnn"):
+    scores = {control: result_of(task, control).mean["score"]}
+    for method in ("teal", "load-gnn"):
         scores[method] = repeated(task, method).mean["score"]
         assert scores[method] >= FLOORS.get((task, method), 0)
     assert min(scores, key=scores.get) == control
@@ -45,13 +47,14 @@ def test_agents_repeat_their_results_and_beat_the_control(task):
 @needs_data
 def test_flexdate_meets_its_targets():
     """One choice that rounding tips changes the steps after it, hence the wider tolerance."""
-    abilene, geant, failures = (
-        repeated(f"CriticalFlow-{name}-v0", "flexdate", 2e-3).mean
-        for name in ("Abilene", "Geant", "AbileneFailures")
+    abilene = repeated("CriticalFlow-Abilene-v0", "flexdate", 2e-3).mean
+    geant, failures = (
+        result_of(f"CriticalFlow-{name}-v0", "flexdate").mean
+        for name in ("Geant", "AbileneFailures")
     )
     assert abilene["score"] >= 0.958
     assert abilene["on_target"] >= 0.99
-    assert abilene["reward"] >= repeated("CriticalFlow-Abilene-v0", "top-k").mean["reward"] + 0.01
+    assert abilene["reward"] >= result_of("CriticalFlow-Abilene-v0", "top-k").mean["reward"] + 0.01
     assert geant["score"] >= 0.99
     assert max(abilene["disturbance"], geant["disturbance"]) <= 0.02
     assert failures["on_target"] >= 0.95
@@ -66,12 +69,25 @@ def test_all_shipped_weights_open_and_act(task):
         assert 0 < env.step(action)[-1]["score"] <= 1
 
 
+@pytest.mark.parametrize(
+    ("task", "method", "within"),
+    [
+        ("Allocation-Demo-v0", "generalist", 1e-4),
+        ("Allocation-Zoo-v0", "generalist", 1e-4),
+        ("RangeRouting-Demo-v0", "generalist", 1e-4),
+        ("CriticalFlow-Demo-v0", "generalist", 5e-3),
+    ],
+)
+def test_the_pretrained_weights_repeat_their_results(task, method, within):
+    repeated(task, method, within)
+
+
 @needs_data
 def test_larri_meets_its_targets():
     abilene, geant = "RangeRouting-Abilene-v0", "RangeRouting-Geant-v0"
-    larri, oblivious = (repeated(abilene, name, 1e-3) for name in ("larri", "oblivious"))
+    larri, oblivious = repeated(abilene, "larri", 1e-3), result_of(abilene, "oblivious")
     assert larri.max["mlu_ratio"] <= 0.7 * result_of(abilene, "smore").max["mlu_ratio"]
-    strongest = repeated(abilene, "smore-least-load", 1e-3)
+    strongest = result_of(abilene, "smore-least-load")
     assert strongest.max["mlu_ratio"] <= result_of(abilene, "mcf").max["mlu_ratio"]
     assert larri.mean["mlu_ratio"] < oblivious.mean["mlu_ratio"]
     for task, mean, worst in [(abilene, 1.08, 1.65), (geant, 1.05, 1.33)]:

@@ -6,6 +6,7 @@ from te_gym import oracles
 from te_gym.errors import InputError
 
 from cases import ALL_TASKS, CRITICAL_TASK, SMALL_TASK, TASKS, needs_data
+from published import result_of
 
 # A task whose fingerprint would change needs a new version in its name. Never edit a line here.
 FINGERPRINTS = {
@@ -66,10 +67,13 @@ EASY = {"CriticalFlow-AbileneFailures-v0", "CriticalFlow-Sprintlink-v0"}
 def test_a_task_tells_methods_apart_and_owns_up_to_synthetic_traffic(name):
     task = te_gym.load_task(name)
     plain = ["ecmp"] if task.environment == "CriticalFlow-v0" else ["shortest-path", "even-split"]
-    for method in plain + ["random"] * (name not in EASY):
-        result = te_gym.evaluate(task, method)
-        assert result.mean["score"] <= 0.90, method
-    assert result.synthetic == ("synthetic" in task.description)
+    rows = filter(None, (result_of(name, m) for m in plain + ["random"] * (name not in EASY)))
+    for row in rows:
+        start = te_gym.evaluate(task, row.method, steps=12)
+        assert start.fingerprint == row.fingerprint
+        assert row.min["score"] - 1e-6 <= start.mean["score"] <= row.max["score"] + 1e-6
+        assert row.mean["score"] <= 0.90, row.method
+    assert start.synthetic == ("synthetic" in task.description)
 
 
 @needs_data

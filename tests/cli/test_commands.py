@@ -65,7 +65,7 @@ def test_demo_is_offline_and_its_agent_beats_shortest_path(te, cold_cache, tmp_p
     pytest.importorskip("torch")
     ranked = [row.split()[0] for row in te("demo", "--steps", 100).splitlines() if "%" in row]
     assert ranked.index("shortest-path") < ranked.index("admm") < ranked.index("teal")
-    assert ranked[-1] == "lp-all"
+    assert ranked[-2:] == ["generalist", "lp-all"]
     assert imread(tmp_path / "te-gym-demo/demo.png").std() > 0.05
     assert not (cold_cache / "data").exists()
 

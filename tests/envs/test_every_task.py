@@ -18,7 +18,8 @@ pytestmark = pytest.mark.parametrize("task", TASKS)
 
 def kinds_of_agents(task):
     """PettingZoo's checks take minutes with an agent for each of thousands of pairs."""
-    return ["demand", "source"] if len(te_gym.load_task(task).scenario.pairs) < 600 else ["source"]
+    task = te_gym.load_task(task)
+    return ["demand", "source"] if len((task.family or task.scenario).pairs) < 500 else ["source"]
 
 
 @pytest.mark.filterwarnings("error")

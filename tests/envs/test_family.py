@@ -120,7 +120,7 @@ def test_whatever_is_drawn_moves_the_fingerprint(tmp_path):
         ("Allocation", "load-gnn", {"steps": 2}),
         ("Allocation", "ppo", {"steps": 16, "num_envs": 2, "batch_size": 8, "validate_on": 2}),
         ("RangeRouting", "ppo", {"steps": 16, "num_envs": 2, "batch_size": 8, "validate_on": 2}),
-        ("Local", "local-gnn", {"steps": 2}),
+        ("Local", "generalist", {"steps": 2}),
         ("Local", "ippo", {"steps": 16, "num_envs": 2, "validate_on": 2, "episode_length": 3}),
         ("Local", "mappo", {"steps": 16, "num_envs": 2, "validate_on": 2, "episode_length": 3}),
     ],
