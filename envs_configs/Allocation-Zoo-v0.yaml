@@ -10,6 +10,6 @@ traffic:
 paths: shortest
 k: 4
 failures: {links: [0, 1], hold: 48, keep_connected: true}
-budget: 65536
+budget: 131072
 options:
   objective: mlu

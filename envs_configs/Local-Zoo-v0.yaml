@@ -10,6 +10,6 @@ traffic:
 paths: shortest
 k: 4
 failures: {links: [0, 1], hold: 96, keep_connected: true}
-budget: 65536
+budget: 49152
 options:
   delay: 1

@@ -10,6 +10,6 @@ traffic:
 paths: shortest
 k: 4
 failures: {links: [0, 1], hold: 60, keep_connected: true}
-budget: 65536
+budget: 98304
 options:
   history: 12

@@ -25,6 +25,8 @@ FINGERPRINTS = {
     "Allocation-PodAMLU-v0": "a10952c53bbd61a4",
     "Allocation-PodBMLU-v0": "d71a7fba0b726be0",
     "Allocation-UsCarrier-v0": "4227f98fe7ed7665",
+    "Allocation-Volatile-v0": "47f7850c4ece23f4",
+    "Allocation-Zoo-v0": "25dc6b80bff7f000",
     "CriticalFlow-Abilene-v0": "de5475ffc34bf03e",
     "CriticalFlow-AbileneFailures-v0": "213c1f7e4f74d60b",
     "CriticalFlow-AbileneTight-v0": "3135bf57213606c0",
@@ -33,12 +35,16 @@ FINGERPRINTS = {
     "CriticalFlow-Geant-v0": "1703a3849a735b82",
     "CriticalFlow-Sprintlink-v0": "5617f1bcb2eefb8d",
     "CriticalFlow-Tiscali-v0": "2c21a264a465e6ed",
+    "CriticalFlow-Volatile-v0": "57187893ce7055ec",
     "Endpoint-B4-v0": "42816ea7865d19a5",
     "Endpoint-Cogentco-v0": "ad622d9570f00d1b",
     "Endpoint-Deltacom-v0": "e9a202ad1c011b74",
     "Endpoint-DeltacomFailures2-v0": "6d4d1513ab870418",
     "Endpoint-DeltacomFailures5-v0": "2ec1f01599164cfe",
     "Endpoint-Demo-v0": "855f19d96d218a4d",
+    "Local-Abilene-v0": "d4268d04c6ee0b32",
+    "Local-Brain-v0": "0eb6d618ab26cd39",
+    "Local-Zoo-v0": "452093009c2dcaac",
     "RangeRouting-Abilene-v0": "addfba26c4a41b54",
     "RangeRouting-Brain-v0": "040048d230a6b7b8",
     "RangeRouting-Cernet-v0": "bfaeb34145b892fe",
@@ -47,6 +53,7 @@ FINGERPRINTS = {
     "RangeRouting-PodA-v0": "d11a0ff2d01e9e08",
     "RangeRouting-PodB-v0": "aa8ec8961682b7a3",
     "RangeRouting-Tiscali-v0": "ac3d01df58d1b75c",
+    "RangeRouting-Zoo-v0": "d5c72b10bb09d401",
 }
 
 
