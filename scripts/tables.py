@@ -101,6 +101,35 @@ def general_algorithms() -> Rows:
     return [["task", *(f"`{name}`" for name in names)], *body]
 
 
+def challenge() -> Rows:
+    tables = [_tables()[task.name] for task in Suite("challenge").tasks]
+    names = dict.fromkeys(job.name for job in Suite("challenge").jobs())
+
+    def shown(table: Table, name: str) -> str:
+        row = next((row for row in table.rows if row.method == name), None)
+        if row is None:
+            return "-"
+        value, low, high = row.value
+        return f"{value:.3f}" + f" ({low:.3f}-{high:.3f})" * bool(high - low >= 0.001)
+
+    body = [[f"`{name}`", *(shown(table, name) for table in tables)] for name in names]
+    return [["method", *(table.task.removesuffix("-v0") for table in tables)], *body]
+
+
+def zero_shot() -> Rows:
+    rows = [["task", "`generalist`", "untrained", "`harp`", "`constant`", "the best other"]]
+    for task, table in sorted(_tables().items()):
+        if not result_of(task, "generalist"):
+            continue
+        own = ("generalist", "generalist-untrained", "harp", CONTROL)
+        found = (result_of(task, name) for name in own)
+        figures = [f"{one.mean[table.ranked_on]:.4f}" if one else "-" for one in found]
+        rival = next(r for r in table.rows if r.competes and not r.method.startswith(own))
+        name = task.removesuffix("-v0")
+        rows.append([name, *figures, f"`{rival.method}` {rival.value.value:.4f}"])
+    return rows
+
+
 def training(environment: str) -> Rows:
     refined = environment == "Allocation-v0"
     scores = (
@@ -113,7 +142,10 @@ def training(environment: str) -> Rows:
     rows = [["task", "agent", "steps", "seconds", *scores]]
     for task in tasks_of(environment):
         for agent in METHODS[environment]:
-            if agent == CONTROL or not (path := file_of(task, agent, CURVE)).exists():
+            if (
+                agent in (CONTROL, "generalist")
+                or not (path := file_of(task, agent, CURVE)).exists()
+            ):
                 continue
             curve = list(csv.DictReader(path.read_text().splitlines()))
             best = max(curve, key=lambda point: float(point["score"]))
@@ -151,6 +183,8 @@ TABLES: dict[str, Callable[..., Rows]] = {
     table.__name__: table
     for table in (
         headline,
+        challenge,
+        zero_shot,
         general_algorithms,
         papers,
         by_method,
@@ -165,9 +199,12 @@ TABLES: dict[str, Callable[..., Rows]] = {
 
 
 @cache
+def _tables() -> dict[str, Table]:
+    return {table.task: table for table in tables_of(*read_folder(RESULTS))}
+
+
 def _core() -> list[Table]:
-    tables = {table.task: table for table in tables_of(*read_folder(RESULTS))}
-    return [tables[task.name] for task in Suite("core").tasks]
+    return [_tables()[task.name] for task in Suite("core").tasks]
 
 
 def _beside_control(table: Table, method: str) -> str:

@@ -37,7 +37,11 @@ def test_python_examples_run(page):
 
 @pytest.mark.parametrize(
     ("page", "said"),
-    [("train", "load-gnn on Allocation-Demo-v0"), ("algorithms", "ppo on CriticalFlow-Demo-v0")],
+    [
+        ("train", "load-gnn on Allocation-Demo-v0"),
+        ("algorithms", "ppo on CriticalFlow-Demo-v0"),
+        ("generalist", "generalist on Allocation-Demo-v0"),
+    ],
 )
 def test_the_training_examples_run(page, said, te):
     pytest.importorskip("torch")

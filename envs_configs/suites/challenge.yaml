@@ -6,7 +6,7 @@ methods:
   - {agent: random, seeds: &three [0, 1, 2]}
   - {agent: even-split, without: [CriticalFlow-*]}
   - {agent: shortest-path, without: [CriticalFlow-*]}
-  - {agent: oblivious, tasks: ["*-Volatile-*", RangeRouting-*]}
+  - {agent: oblivious, tasks: ["*-Volatile-*"]}
   - {agent: lp-top-pinned, tasks: [Allocation-*]}
   - {agent: lp-all, tasks: [Allocation-*]}
   - top-k
@@ -28,3 +28,6 @@ methods:
   - {agent: generalist, name: generalist-tuned, tasks: [Local-Brain-v0], seeds: *three}
   - {agent: harp, shipped: true}
   - {agent: harp, settings: {pretrain: true}, seeds: *others}
+  # General algorithms. `scripts/tune.py` chose their learning rates.
+  - {agent: ppo, name: ppo-untrained, settings: {steps: 0, policy: graph}}
+  - {agent: ippo, name: ippo-untrained, settings: {steps: 0}}
