@@ -3,6 +3,7 @@
 pip install benchmarl
 """
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -19,7 +20,8 @@ from torchrl.envs import EnvBase, ExplorationType, PettingZooWrapper, set_explor
 
 import te_gym
 
-TASK, STEPS = "Allocation-Demo-v0", 1_280
+TASK = os.environ.get("TASK", "Allocation-Demo-v0")
+STEPS = int(os.environ.get("STEPS", "1280"))
 
 
 class Task(PettingZooClass):

@@ -3,6 +3,7 @@
 pip install rl_zoo3
 """
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,8 +13,9 @@ from stable_baselines3 import PPO
 
 import te_gym
 
-TASK, FOLDER = "Allocation-Demo-v0", "runs/rl-zoo"
-ID = f"TEGymFlat/{TASK}"
+TASK = os.environ.get("TASK", "Allocation-Demo-v0")
+STEPS = os.environ.get("STEPS", "20480")
+ID, FOLDER = f"TEGymFlat/{TASK}", "runs/rl-zoo"
 
 
 def train(*options: str) -> PPO:
@@ -31,7 +33,7 @@ model = train("--n-timesteps", "1", "--hyperparams", "learning_rate:0.0")
 untrained = te_gym.evaluate(TASK, te_gym.from_policy(model, "untrained", flat=True))
 print(f"untrained: {untrained.mean['score']:.3f}")
 
-model = train()
+model = train("--n-timesteps", STEPS)
 
 method = te_gym.from_policy(model, "rl-zoo-ppo", flat=True)
 result = te_gym.evaluate(TASK, method)

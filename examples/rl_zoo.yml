@@ -1,4 +1,4 @@
-TEGymFlat/Allocation-Demo-v0:
+default:
   policy: MlpPolicy
   n_timesteps: 20480
   n_envs: 8

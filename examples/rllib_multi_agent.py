@@ -5,6 +5,8 @@ pip install "ray[rllib]" torch
 
 from local_ray import local_ray  # isort: skip (it sets what Ray reads at import)
 
+import os
+
 import numpy as np
 import torch
 from ray.rllib.algorithms.ppo import PPOConfig
@@ -14,7 +16,9 @@ from ray.tune.registry import register_env
 
 import te_gym
 
-TASK, BATCH, ITERATIONS = "Allocation-Demo-v0", 128, 8
+TASK = os.environ.get("TASK", "Allocation-Demo-v0")
+STEPS = int(os.environ.get("STEPS", "1024"))
+BATCH = 128
 
 # Each agent is paid for the difference that it makes, which is less noisy than the team's score.
 OPTIONS = {"agents": "source", "flat": True, "reward": "difference"}
@@ -53,12 +57,11 @@ with local_ray():
     )
     print(f"untrained: {untrained.mean['score']:.3f}")
 
-    for _ in range(ITERATIONS):
+    for _ in range(STEPS // BATCH):
         algorithm.train()
 
-    steps = BATCH * ITERATIONS
     method = te_gym.from_policy(
-        policy, "rllib-ippo", flat=True, agents="source", training_steps=steps
+        policy, "rllib-ippo", flat=True, agents="source", training_steps=STEPS
     )
     result = te_gym.evaluate(TASK, method)
     result.save("runs/rllib-ippo.json")

@@ -5,6 +5,8 @@ pip install "ray[rllib]" torch
 
 from local_ray import local_ray  # isort: skip (it sets what Ray reads at import)
 
+import os
+
 import numpy as np
 import torch
 from ray.rllib.algorithms.ppo import PPOConfig
@@ -12,7 +14,9 @@ from ray.rllib.core.rl_module.default_model_config import DefaultModelConfig
 
 import te_gym
 
-TASK, BATCH, ITERATIONS = "Allocation-Demo-v0", 512, 10
+TASK = os.environ.get("TASK", "Allocation-Demo-v0")
+STEPS = int(os.environ.get("STEPS", "5120"))
+BATCH = 512
 
 config = (
     PPOConfig()
@@ -44,10 +48,10 @@ with local_ray():
     untrained = te_gym.evaluate(TASK, te_gym.from_policy(policy, "untrained", flat=True))
     print(f"untrained: {untrained.mean['score']:.3f}")
 
-    for _ in range(ITERATIONS):
+    for _ in range(STEPS // BATCH):
         algorithm.train()
 
-    method = te_gym.from_policy(policy, "rllib-ppo", flat=True, training_steps=BATCH * ITERATIONS)
+    method = te_gym.from_policy(policy, "rllib-ppo", flat=True, training_steps=STEPS)
     result = te_gym.evaluate(TASK, method)
     result.save("runs/rllib-ppo.json")
     print(f"trained: {result.mean['score']:.3f}")

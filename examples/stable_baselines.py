@@ -3,12 +3,15 @@
 pip install stable-baselines3
 """
 
+import os
+
 from stable_baselines3 import PPO
 from stable_baselines3.common.env_util import make_vec_env
 
 import te_gym
 
-TASK, STEPS = "Allocation-Demo-v0", 20_480
+TASK = os.environ.get("TASK", "Allocation-Demo-v0")
+STEPS = int(os.environ.get("STEPS", "20480"))
 
 # An episode lasts one step. Stable-Baselines3 resets within that step, so no call is wasted.
 envs = make_vec_env(f"TEGymFlat/{TASK}", n_envs=8, seed=0)

@@ -3,6 +3,8 @@
 pip install tianshou
 """
 
+import os
+
 import gymnasium as gym
 import numpy as np
 import torch
@@ -18,7 +20,8 @@ from torch.distributions import Independent, Normal
 
 import te_gym
 
-TASK, STEPS = "Allocation-Demo-v0", 20_480
+TASK = os.environ.get("TASK", "Allocation-Demo-v0")
+STEPS = int(os.environ.get("STEPS", "20480"))
 
 torch.manual_seed(0)
 np.random.seed(0)  # noqa: NPY002 (Tianshou shuffles with the global generator)

@@ -3,6 +3,8 @@
 pip install torchrl
 """
 
+import os
+
 import numpy as np
 import torch
 from tensordict.nn import AddStateIndependentNormalScale, TensorDictModule
@@ -14,7 +16,8 @@ from torchrl.objectives.value import GAE
 
 import te_gym
 
-TASK, STEPS = "Allocation-Demo-v0", 15_360
+TASK = os.environ.get("TASK", "Allocation-Demo-v0")
+STEPS = int(os.environ.get("STEPS", "15360"))
 
 torch.manual_seed(0)
 # An episode lasts one step. The collector resets a single environment itself, and wastes no step.

@@ -30,6 +30,7 @@ class Library(NamedTuple):
 
 class Row(NamedTuple):
     library: str
+    task: str = "-"
     version: str = "-"
     untrained: str = "-"
     trained: str = "-"
@@ -48,6 +49,7 @@ LIBRARIES = {
     "tianshou": Library("tianshou", "tianshou_ppo"),
     "minari": Library("minari[create,hdf5]", "minari_cloning"),
 }
+DEMO, BRIEF = "Allocation-Demo-v0", "512"
 QUICK_TESTS = (
     "tests/envs/test_flat.py",
     "tests/envs/test_vector_contract.py",
@@ -103,7 +105,8 @@ def environment(name: str, requirements: Sequence[str]) -> Path:
     return folder / "bin"
 
 
-def try_library(name: str) -> Row:
+def try_library(name: str, task: str) -> Row:
+    """On any task but the demo, the run is too brief to learn, and only has to verify."""
     library = LIBRARIES[name]
     programs = environment(library.distribution, [library.requirement])
     python, folder = programs / "python", HOME / "runs" / name
@@ -113,16 +116,19 @@ def try_library(name: str) -> Row:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     began = time.monotonic()
-    printed = run("example", name, python, ROOT / f"examples/{library.example}.py", cwd=folder)
+    example, brief = ROOT / f"examples/{library.example}.py", {"TASK": task, "STEPS": BRIEF}
+    printed = run(task, name, python, example, cwd=folder, **({} if task == DEMO else brief))
     seconds = time.monotonic() - began
 
     starts, files = re.findall(r"untrained: ([\d.]+)", printed), list(folder.glob("runs/*.json"))
     if (len(starts), len(files)) != (1, 1):
         raise Failed("the example must print one untrained score, and save one result")
     run("verify", name, programs / "te-gym", "verify", files[0], cwd=folder)
-    trained = f"{json.loads(files[0].read_text('utf-8'))['mean']['score']:.3f}"
-    outcome = "ok" if float(trained) > float(starts[0]) else "no better than untrained"
-    return Row(name, version, starts[0], trained, "yes", f"{seconds:.0f}", outcome)
+    result = json.loads(files[0].read_text("utf-8"))
+    trained = f"{result['mean']['score']:.3f}"
+    learned = task != DEMO or float(trained) > float(starts[0])
+    outcome = "ok" if learned else "no better than untrained"
+    return Row(name, result["task"], version, starts[0], trained, "yes", f"{seconds:.0f}", outcome)
 
 
 def floors() -> list[str]:
@@ -144,19 +150,23 @@ def try_lowest() -> Row:
     return Row("lowest", verified=passed, seconds=f"{time.monotonic() - began:.0f}")
 
 
-def attempt(name: str) -> Row:
+def attempt(name: str, task: str) -> Row:
     try:
-        return try_lowest() if name == "lowest" else try_library(name)
+        return try_lowest() if name == "lowest" else try_library(name, task)
     except Failed as failure:
-        return Row(name, verified="no", outcome=str(failure))
+        return Row(name, task, verified="no", outcome=str(failure))
 
 
 def main() -> None:
     names = [*LIBRARIES, "lowest"]
     parser = argparse.ArgumentParser(prog="scripts/interop", description=__doc__)
-    parser.add_argument("--only", choices=names, help="one row")
-    only = parser.parse_args().only
-    rows = [attempt(name) for name in ([only] if only else names)]
+    parser.add_argument("--only", choices=names, help="one library")
+    parser.add_argument("tasks", nargs="*", help="try each RL trainer briefly on these instead")
+    given = parser.parse_args()
+    if given.tasks:
+        names = [name for name in LIBRARIES if name != "minari"]  # which clones Allocation's LP
+    names, tasks = [given.only] if given.only else names, given.tasks or [DEMO]
+    rows = [attempt(name, task) for name in names for task in tasks]
     table = [Row._fields, *rows]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for line in table:
