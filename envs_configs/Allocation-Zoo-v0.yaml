@@ -9,7 +9,7 @@ traffic:
   seed: 0
 paths: shortest
 k: 4
-failures: {links: [0, 1], hold: 48, keep_connected: true}
+failures: {links: [0, 1], hold: 48, loss: 0.5}
 budget: 131072
 options:
   objective: mlu

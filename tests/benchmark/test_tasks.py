@@ -26,7 +26,7 @@ FINGERPRINTS = {
     "Allocation-PodBMLU-v0": "d71a7fba0b726be0",
     "Allocation-UsCarrier-v0": "4227f98fe7ed7665",
     "Allocation-Volatile-v0": "47f7850c4ece23f4",
-    "Allocation-Zoo-v0": "25dc6b80bff7f000",
+    "Allocation-Zoo-v0": "5a48f57e2165424d",
     "CriticalFlow-Abilene-v0": "de5475ffc34bf03e",
     "CriticalFlow-AbileneFailures-v0": "213c1f7e4f74d60b",
     "CriticalFlow-AbileneTight-v0": "3135bf57213606c0",
@@ -44,7 +44,7 @@ FINGERPRINTS = {
     "Endpoint-Demo-v0": "855f19d96d218a4d",
     "Local-Abilene-v0": "d4268d04c6ee0b32",
     "Local-Brain-v0": "0eb6d618ab26cd39",
-    "Local-Zoo-v0": "452093009c2dcaac",
+    "Local-Zoo-v0": "8854a285e94dccde",
     "RangeRouting-Abilene-v0": "addfba26c4a41b54",
     "RangeRouting-Brain-v0": "040048d230a6b7b8",
     "RangeRouting-Cernet-v0": "bfaeb34145b892fe",
@@ -53,7 +53,7 @@ FINGERPRINTS = {
     "RangeRouting-PodA-v0": "d11a0ff2d01e9e08",
     "RangeRouting-PodB-v0": "aa8ec8961682b7a3",
     "RangeRouting-Tiscali-v0": "ac3d01df58d1b75c",
-    "RangeRouting-Zoo-v0": "d5c72b10bb09d401",
+    "RangeRouting-Zoo-v0": "304910940c1500a3",
 }
 
 
