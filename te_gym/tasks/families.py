@@ -1,6 +1,7 @@
 """The `family` of a task file: its networks, and what is drawn for each."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from pathlib import Path
@@ -133,12 +134,16 @@ def _stand_in(
     finish: Finish,
     key: tuple[int, ...],
 ) -> Scenario:
-    network, (_, *seeds) = _drawn(network, capacities, key)
+    """A failure that lasts for all of the scenario's steps is part of its network, and stays."""
+    network, (own, *seeds) = _drawn(network, capacities, key)
     runs = [model.model_copy(update={"seed": seed}).generate(network) for seed in seeds]
     starts = range(0, (_RUNS + 1) * model.steps, model.steps)
     traffic = Traffic(partial(_in_turn, runs), starts[-1], network.num_nodes, synthetic=True)
     split_at, gaps = (starts[-3], starts[-1]), tuple(starts[1:-1])
-    return finish(network, traffic._replace(_split_at=split_at, _gaps=gaps), seeds[0])
+    scenario = finish(network, traffic._replace(_split_at=split_at, _gaps=gaps), seeds[0])
+    if (failures := scenario.failures) and failures.hold >= model.steps:
+        return scenario.with_failures(replace(failures, seed=own, hold=len(traffic)))
+    return scenario
 
 
 def _in_turn(runs: Sequence[Traffic], step: int) -> Floats:

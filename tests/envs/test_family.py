@@ -88,7 +88,7 @@ def test_a_method_never_sees_a_test_networks_traffic_and_its_actions_verify(tmp_
     assert len(built) == 2
     for i, context in enumerate(built):
         real, given = task.family.scenario("test", i), context.scenario
-        assert (real.network.capacity == given.network.capacity).all()
+        assert all((real.capacity(5) == given.capacity(t)).all() for t in (0, 16, 500))
         assert not np.isin(real.demand(5), np.array(given.traffic)).any()
         assert context.family.size("test") == 0
     for form in ({"flat": True}, {"flat": True, "agents": "source"}):
