@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from te_gym._arrays import untensored
+from te_gym._arrays import Bools, untensored
 from te_gym.envs.forms.table import Observation
 from te_gym.methods.context import Policy
 from te_gym.scenarios import Scenario
@@ -21,13 +21,20 @@ def is_central(
 ) -> bool:
     """A fresh `twin` sees the episode again, with noise on the `private` rows of half the sources.
 
-    The other half must then act as they did. So a policy that draws at random must follow its seed.
+    The other half must then act as they did, and then the halves change places. So a policy that
+    draws at random must follow its seed.
     """
     if all(np.array_equal(action, played[0][1]) for _, action in played):
         return False
-    random, policy = np.random.default_rng(0), twin()
     sources = np.unique(scenario.pairs[:, 0], return_inverse=True)[1]
-    kept = random.permutation(sources.max() + 1)[sources] % 2 == 0
+    half = np.random.default_rng(0).permutation(sources.max() + 1)[sources] % 2 == 0
+    return any(_follows(played, twin(), private, kept) for kept in (half, ~half) if not kept.all())
+
+
+def _follows(
+    played: list[tuple[Observation, Any]], policy: Policy, private: tuple[str, ...], kept: Bools
+) -> bool:
+    random = np.random.default_rng(0)
     for observation, action in played:
         seen = dict(observation)
         for name in private:

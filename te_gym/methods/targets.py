@@ -50,6 +50,8 @@ def range_targets(
         raise InputError(f"targets are for RangeRouting-v0, not for {given.environment}")
     if split not in SPLITS:
         raise InputError(f"there are targets for train and validation only, not for {split!r}")
+    if given.family:
+        raise InputError("targets are for one network, and this task has many")
     context = given if isinstance(given, Context) else context_for(given, 0, "cpu")
     rules = RangeRoutingRules(context.scenario, split, **context.options, episode_length=None)
     states = [rules.arrive(index, None) for index in range(rules.episodes.last + 1)]

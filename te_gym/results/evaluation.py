@@ -158,8 +158,8 @@ def measure(
         score_quantiles=np.percentile(figures["score"], range(101)).round(5).tolist(),
     )
     blocks = trial.steps // trial.length if task.family else _BLOCKS
-    means = [part.mean() for part in np.array_split(figures["score"], min(blocks, steps))]
-    result._error = float(np.std(means) / np.sqrt(max(len(means) - 1, 1)))
+    parts = np.array_split(figures[trial.record.ranked_on], min(blocks, steps))
+    result._parts = tuple(float(part.mean()) for part in parts)
     if recorder:
         files[ACTIONS] = recorder.finish(**making_of(result))
     return with_files(result, files)

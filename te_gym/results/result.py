@@ -88,7 +88,7 @@ class Result(Strict):
     max: dict[str, float]
     quantiles: dict[str, tuple[float, ...]] = Field(default={})  # at `PERCENTILES`
     score_quantiles: tuple[float, ...] = ()  # at 0%, 1%, ... 100%
-    _error: float = PrivateAttr(default=0.0)  # the standard error of its score, if just measured
+    _parts: tuple[float, ...] = PrivateAttr(default=())  # ranked means of blocks, if just measured
     _files: dict[str, bytes | Path] = PrivateAttr(default={})  # its actions, weights and curve
 
     def __eq__(self, other: object) -> bool:

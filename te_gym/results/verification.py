@@ -11,6 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from te_gym.envs import find_environment
 from te_gym.errors import InputError, TEGymError
 from te_gym.methods import registry
 from te_gym.methods.context import Context, Method, Policy
@@ -86,13 +89,19 @@ def _played(witness: Witness, claimed: Result, task: Task, test_seed: int | None
 
 
 def _afresh(witness: Witness, public: Result, task: Task, test_seed: int | None) -> str:
-    """The fresh split's own error stands for both, since the public one's may have been gamed."""
+    """A family's networks are the same in both splits. Otherwise the fresh split's own error stands
+    for both, since the public one's may have been gamed."""
     if witness.name == _ACTIONS:
         raise InputError("actions cannot meet another test split; that takes a built-in agent")
     fresh = _played(witness, public, task, test_seed)
-    score, error = fresh.mean["score"], math.sqrt(2) * fresh._error
-    words = f"on test seed {test_seed} it scores {score:.4f}, for {public.mean['score']:.4f}"
-    if public.mean["score"] - score > _ERRORS * error + witness.tolerance:
+    before, now = (
+        one.mean[find_environment(task.environment).ranked_on] for one in (public, fresh)
+    )
+    parts = np.array(fresh._parts)
+    spread = np.std(parts - public._parts) if task.family else math.sqrt(2) * np.std(parts)
+    error = spread / math.sqrt(max(len(parts) - 1, 1))
+    words = f"on test seed {test_seed} it scores {now:.4f}, for {before:.4f}"
+    if before - now > _ERRORS * error + witness.tolerance:
         raise InputError(f"{words}: over {_ERRORS} standard errors of {error:.4f} less")
     return f"{words}, with a standard error of {error:.4f}"
 

@@ -22,6 +22,7 @@ _LIGHT, _HEAVY = 0.002, 10.0  # utilisations; units differ by factors of a thous
 _OUTLIER = 5.0  # times the median matrix, or that many times less
 _SOLVED = 0.99
 _SMALL = 200  # nodes, up to which an optimum is quick to find
+_TOO_FEW = "matrices are too few for training, validation and test splits"
 
 
 class Report(NamedTuple):
@@ -41,7 +42,11 @@ def of_task(task: Task) -> Report:
     with account.keeping() as reading:
         scenario = task.scenario
     objective = find_environment(task.environment).objective(task.options)
-    return _report(scenario.network, scenario.traffic, reading, scenario, objective)
+    report = _report(scenario.network, scenario.traffic, reading, scenario, objective)
+    if task.family:
+        report.warnings[:] = [text for text in report.warnings if not text.endswith(_TOO_FEW)]
+        report.warnings.append(f"this is only the first training network of a {task.family}")
+    return report
 
 
 def _report(
@@ -89,9 +94,7 @@ def _report(
             scenario, steps, shortest, [objective] if objective else ["flow", "mlu"]
         )
     if not scenario.steps("test") or not scenario.steps("validation"):
-        warnings.append(
-            f"{len(totals)} matrices are too few for training, validation and test splits"
-        )
+        warnings.append(f"{len(totals)} {_TOO_FEW}")
     return Report(
         network, figures, warnings, np.mean([outcome.load for outcome in outcomes], axis=0)
     )

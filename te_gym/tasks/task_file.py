@@ -137,6 +137,8 @@ class TaskFile(Strict):
                 raise ValueError("a family's traffic must be a model")
             if self.oblivious or self.split_at or isinstance(self.paths, PathsFile):
                 raise ValueError("a family takes no oblivious, no split_at and no file of paths")
+            if self.perturbation and self.perturbation.temporal is not None:
+                raise ValueError("a family has no training split for a temporal perturbation")
         return self
 
     @property

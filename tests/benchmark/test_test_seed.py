@@ -5,6 +5,10 @@ import pytest
 
 import te_gym
 from te_gym.benchmark.leaderboard.board import board_of
+from te_gym.benchmark.leaderboard.sheets import records
+from te_gym.benchmark.leaderboard.standings import Row
+from te_gym.benchmark.sweeps.suite import Suite
+from te_gym.benchmark.sweeps.sweep import pending
 from te_gym.errors import InputError
 from te_gym.results.verification import verify
 
@@ -35,11 +39,28 @@ def test_the_board_keeps_seeds_apart_and_verify_uses_the_recorded_one(te):
     te("eval", DEMO, "--agent", "shortest-path", "--out", "all/a.json")
     te("bench", "s.yaml", "--out", "all", "--test-seed", 7)
     assert [table.title for table in board_of(Path("all")).tables] == [DEMO, f"{DEMO}, test seed 7"]
+    assert [row[-1] for row in records(board_of(Path("all")))] == [None, 7]
+    with pytest.raises(InputError, match="of another test seed; give each its own --out"):
+        pending(Suite("s.yaml").jobs(), Path("all"))
     secret = Path(f"all/{DEMO}/even-split-0.json")
     assert verify(secret) == verify(secret, test_seed=7) == "the built-in even-split"
     with pytest.raises(InputError, match="of test seed 7, not 8"):
         verify(secret, test_seed=8)
     assert "on test seed 8 it scores 0.7" in verify(Path("all/a.json"), test_seed=8)
+
+
+def test_a_fresh_split_checks_the_figure_that_is_ranked(tmp_path):
+    task, path = "CriticalFlow-Demo-v0", tmp_path / "r.json"
+    public = te_gym.evaluate(task, "top-k", steps=8, out=path).mean["reward"]
+    fresh = te_gym.evaluate(task, "top-k", steps=8, test_seed=3).mean["reward"]
+    assert f"scores {fresh:.4f}, for {public:.4f}" in verify(path, test_seed=3)
+
+
+@pytest.mark.parametrize(("steps", "marks"), [(262144, 0), (262145, 1), (None, 1)])
+def test_a_general_algorithm_must_show_that_it_kept_to_the_budget(steps, marks):
+    even = te_gym.from_policy(lambda _: np.zeros(528), "mine", flat=True, training_steps=steps)
+    result = te_gym.evaluate("Allocation-Volatile-v0", even, steps=1)
+    assert Row((result,), "score").marks == ["over-trained"] * marks + ["partial"]
 
 
 def test_a_method_that_knows_the_public_split_fails_on_a_fresh_one(tmp_path, monkeypatch):

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import gymnasium as gym
@@ -101,6 +102,15 @@ def test_one_graph_under_two_names_is_refused(tmp_path):
     text = "topozoo/Heanet]\n  test: [topozoo/Epoch", "topozoo/Marwan]\n  test: [topozoo/Gambia"
     with pytest.raises(InputError, match="Marwan in validation and topozoo/Gambia in test are the"):
         _ = written(tmp_path, change=text).family
+
+
+def test_what_needs_one_network_says_so(tmp_path, te):
+    with pytest.raises(InputError, match="no training split for a temporal"):
+        written(tmp_path, change=("core: true", "perturbation: {temporal: 2}"))
+    with pytest.raises(InputError, match="targets are for one network"):
+        te_gym.methods.range_targets(written(tmp_path, "RangeRouting"))
+    (warning,) = json.loads(te("inspect", "family.yaml", "--json"))["warnings"][-1:]
+    assert "first training network of a Family(4 train, 1 validation, 2 test" in warning
 
 
 def test_whatever_is_drawn_moves_the_fingerprint(tmp_path):

@@ -110,6 +110,21 @@ def test_a_method_that_reads_others_demands_is_marked_and_the_mark_verifies(task
         verify(task.parent / "r.json", task)
 
 
+def test_one_source_that_reads_the_others_is_enough_for_the_mark(task):
+    source = te_gym.load_task(task).scenario.pairs[:, :1]
+    for spy in np.unique(source):
+        first = np.eye(4)[0] * (source == spy)
+        method = te_gym.from_policy(lambda seen, x=first: 0.5 + x * seen["demand"].mean(), "spy")
+        assert te_gym.evaluate(task, method).marks == ("central",)
+
+
+def test_the_state_has_the_order_of_the_observation_space():
+    team, alone = te_gym.parallel_env("Local-Brain-v0"), gym.make("TEGym/Local-Brain-v0")
+    team.reset(options={"index": 3})
+    seen, _ = alone.reset(options={"index": 3})
+    assert (team.state() == gym.spaces.flatten(alone.observation_space, seen)).all()
+
+
 @pytest.mark.parametrize("rule", ["texcp", "price-response"])
 def test_a_rule_is_local_and_settles_near_the_optimum_on_calm_traffic(task, rule):
     result, start = (te_gym.evaluate(task, name, split="all") for name in (rule, "even-split"))

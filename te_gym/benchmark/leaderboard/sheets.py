@@ -15,6 +15,7 @@ COLUMNS = (
     *("score", "score_low", "score_high", "worst_score", "disturbance"),
     *("decision_seconds", "training_seconds", "command"),
     *("kind", "ranked_on", "value", "value_low", "value_high", "gap_closed", "gap", "too_close"),
+    "test_seed",
 )
 
 
@@ -25,6 +26,7 @@ def records(board: Board) -> list[tuple[object, ...]]:
             *(" ".join(row.labels), len(row.runs), *row.score, row.worst, row.disturbance),
             *(row.decision_seconds, row.training_seconds, next(iter(row.commands), "")),
             *(row.kind, row.ranked_on, *row.value, table.closed(row), table.gap, table.too_close),
+            table.test_seed,
         )
         for table in board.tables
         for row in table.rows

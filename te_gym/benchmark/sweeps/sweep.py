@@ -81,6 +81,8 @@ def _is_done(job: Job, path: Path) -> bool:
     found = result.method, result.seed, result.split, result.recipe or job.recipe
     if result.fingerprint != job.task.fingerprint:
         raise InputError(f"{path} is of another version of its task; use --redo, or another --out")
+    if result.test_seed != job.test_seed:
+        raise InputError(f"{path} is of another test seed; give each its own --out")
     if found != (job.name, job.seed, "test", job.recipe):
         raise InputError(f"{path} was made with other settings; use --redo, or another --out")
     return True

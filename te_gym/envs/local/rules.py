@@ -56,7 +56,7 @@ class LocalRules(Scoring):
     def observe(self, state: tuple[int, Past]) -> Observation:
         index, (splits, utilisation) = state
         news = self.news(splits[None], utilisation[None, 0])
-        return self.table.observe(index) | {name: news[name][0] for name in news}
+        return dict(sorted((self.table.observe(index) | {k: news[k][0] for k in news}).items()))
 
     def news(self, splits: Floats32, utilisation: Floats32) -> Observation:
         """The part of a batch of observations that comes from the past."""

@@ -63,4 +63,4 @@ class LocalVectorEnv(NativeVector):
 
     def _seen(self, which: Bools | slice) -> Observation:
         news = self._rules.news(self._past.splits[which], self._past.utilisation[which, 0])
-        return self._rules.table.observe_many(self._current()[which]) | news
+        return dict(sorted((self._rules.table.observe_many(self._current()[which]) | news).items()))
