@@ -94,10 +94,8 @@ def _afresh(witness: Witness, public: Result, task: Task, test_seed: int | None)
     if witness.name == _ACTIONS:
         raise InputError("actions cannot meet another test split; that takes a built-in agent")
     fresh = _played(witness, public, task, test_seed)
-    before, now = (
-        one.mean[find_environment(task.environment).ranked_on] for one in (public, fresh)
-    )
-    parts = np.array(fresh._parts)
+    figure, parts = find_environment(task.environment).ranked_on, np.array(fresh._parts)
+    before, now = public.mean[figure], fresh.mean[figure]
     spread = np.std(parts - public._parts) if task.family else math.sqrt(2) * np.std(parts)
     error = spread / math.sqrt(max(len(parts) - 1, 1))
     words = f"on test seed {test_seed} it scores {now:.4f}, for {before:.4f}"

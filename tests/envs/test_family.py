@@ -108,7 +108,7 @@ def test_what_needs_one_network_says_so(tmp_path, te):
     with pytest.raises(InputError, match="no training split for a temporal"):
         written(tmp_path, change=("core: true", "perturbation: {temporal: 2}"))
     with pytest.raises(InputError, match="targets are for one network"):
-        te_gym.methods.range_targets(written(tmp_path, "RangeRouting"))
+        te_gym.range_targets(written(tmp_path, "RangeRouting"))
     (warning,) = json.loads(te("inspect", "family.yaml", "--json"))["warnings"][-1:]
     assert "first training network of a Family(4 train, 1 validation, 2 test" in warning
 
