@@ -5,6 +5,8 @@ family: families/zoo.yaml
 core: true
 traffic:
   model: bursty
+  rate: 0.01
+  size: 20
   steps: 96
   seed: 0
 paths: shortest
