@@ -10,9 +10,12 @@ from pydantic import Field
 from te_gym import Context, Scenario
 from te_gym.agents import Agent, fused_rounds
 from te_gym.agents import Settings as CommonSettings
+from te_gym.errors import InputError
 from te_gym.methods import Policy
 
 from . import gains
+
+_WIDTH = 16  # of the weights that ship
 
 
 class Settings(CommonSettings):
@@ -20,7 +23,7 @@ class Settings(CommonSettings):
         False, description="from nothing, on generated networks; the task only names the problem"
     )
     rounds: int = Field(ge=1, le=1024, description="of correction, in one decision")
-    width: int = Field(16, ge=2, le=1024, description="hidden units at a link; a pair has half")
+    width: int = Field(_WIDTH, ge=2, le=1024, description="hidden units at a link; a pair has half")
     batch: int = Field(4, ge=1, le=2**12, description="matrices, or series of them, in a step")
     validate_on: int = Field(96, ge=1, description="the most steps in a validation")
 
@@ -47,7 +50,12 @@ class Pretrained(Agent):
         usual: dict[str, Any] = {"start": self.weights_for(context), "steps": 600}
         if settings.get("pretrain"):
             usual = {"steps": steps, "learning_rate": 4e-3}
-        return super().complete(context, {"rounds": rounds, **usual, **settings})
+        chosen = super().complete(context, {"rounds": rounds, **usual, **settings})
+        if chosen["pretrain"] and chosen["start"]:
+            raise InputError("settings: pretraining starts from nothing, so it takes no start")
+        if chosen["start"] == self.weights_for(context) and chosen["width"] != _WIDTH:
+            raise InputError("settings: another width needs pretrain=true")
+        return chosen
 
 
 @dataclass(frozen=True)

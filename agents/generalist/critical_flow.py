@@ -18,7 +18,7 @@ from .ground import Ground, UnderMLU, fullness, inverse, log, soft_mlu
 from .model import Corrector
 from .trials import Trials
 
-_CAUTION = 0.5  # the weight of the disturbance in the loss
+_CAUTION = 0.5  # of the penalty, in the loss
 
 
 class Chooser(Corrector):
@@ -85,7 +85,8 @@ class CriticalFlow(Ground):
             problem = Rationed(self, model, demand, self.tensor(seen["capacity"]), held)
             splits = model.decide(problem, rounds)
             trials = Trials(self.scenario, self.default_routing, self.budget, seen)
-            return np.where(trials.best(splits[0, :-1].sum(0).cpu().numpy()), 1.0, -1.0)
+            bids = splits[0, :-1].sum(0).cpu().numpy()
+            return np.where(trials.best(bids, self.options["penalty_above"]), 1.0, -1.0)
 
         return policy
 
@@ -96,7 +97,7 @@ class CriticalFlow(Ground):
             held, before, _ = self._step(model, rounds // 2 + 1, demands[0], capacity, idle)
         _, after, used = self._step(model, rounds, demands[1], capacity, held)
         moved = ((before - after).relu().sum(1) * demands[1]).sum(1) * inverse(demands[1].sum(1))
-        return (soft_mlu(used, 100) + _CAUTION * moved).mean()
+        return (soft_mlu(used, 100) + _CAUTION * self.options["penalty_above"] * moved).mean()
 
     def _step(
         self, model: Chooser, rounds: int, demand: Tensor, capacity: Tensor, held: Tensor

@@ -7,7 +7,7 @@ import numpy as np
 from te_gym import Scenario, oracles
 
 _REPAIRS = 4
-_CAUTION = 0.7  # the weight of the disturbance; a swap disturbs once, but may pay for many steps
+_CAUTION = 0.7  # of the penalty; a swap disturbs once, but may pay for many steps
 
 
 class Outcome(NamedTuple):
@@ -30,15 +30,15 @@ class Trials:
         self._live = scenario.paths.bottleneck(self._capacity) > 0
         self._total, self._known = self._demand.sum() or 1.0, set[bytes]()
 
-    def best(self, bids: np.ndarray) -> np.ndarray:
+    def best(self, bids: np.ndarray, penalty: float) -> np.ndarray:
         """The choice in force competes with itself after 1, 2, 4, ... swaps: first for the highest
         bids, and then for the flows that the winner's prices ask for."""
         held = self._seen["previous_critical"] > 0
-        tried = [self._try(held)]
+        tried, cost = [self._try(held)], _CAUTION * penalty
 
         def winner() -> Outcome:
             least = min(one.mlu for one in tried)  # which stands for the optimum
-            return max(tried, key=lambda one: least / (one.mlu or 1.0) - _CAUTION * one.moved)
+            return max(tried, key=lambda one: least / (one.mlu or 1.0) - cost * one.moved)
 
         wanted = np.zeros_like(held)
         wanted[np.argsort(-bids, kind="stable")[: self._budget]] = True

@@ -86,8 +86,8 @@ class Tunnels(Ground):
     @cached_property
     def layout(self) -> Layout:
         network, longest = self.scenario.network, int(self.paths.hops.max())
-        if self.rules[0] != "mlu" or self.paths.mask.numel() * longest > _MOST_HOPS:
-            raise InputError("harp is for the objective mlu, on networks of up to about 150 nodes")
+        if self.paths.mask.numel() * longest > _MOST_HOPS:
+            raise InputError("harp is for networks of up to about 150 nodes")
         uses = self.scenario.paths.incidence()
         hops = np.full((uses.shape[0], longest), network.num_links)
         hops[np.arange(longest) < np.diff(uses.indptr)[:, None]] = uses.indices

@@ -16,7 +16,7 @@ def command(
     out: Annotated[Path, typer.Option(help="The task file to write.")] = Path("task.yaml"),
     environment: Annotated[
         str,
-        typer.Option(help="Allocation, CriticalFlow, RangeRouting, Endpoint, or an installed one."),
+        typer.Option(help="Allocation, CriticalFlow, RangeRouting, Local, Endpoint or your own."),
     ] = "Allocation",
     satisfied: Annotated[
         float | None, typer.Option(help="Scale the traffic until the optimum delivers this share.")

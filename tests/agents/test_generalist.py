@@ -162,6 +162,20 @@ def test_training_stays_on_its_device():
         assert trainer.loss(1, np.random.default_rng(0))[0].device.type == "meta"
 
 
-def test_harp_names_what_it_is_for(tmp_path):
-    with pytest.raises(InputError, match="harp is for the objective mlu"):
-        train(te_gym.load_task("Allocation-Demo-v0"), "harp", tmp_path, settings={"pretrain": True})
+def test_it_stays_put_where_moving_costs_more_than_it_can_gain():
+    dear = {"max_flows": 9, "default_routing": "ecmp", "penalty_below": 1e3, "penalty_above": 1e3}
+    assert (rewards("generalist", "CriticalFlow-v0", dear, awkward()) > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "cause"),
+    [
+        ("harp", {}, "harp is for the objective mlu"),
+        ("generalist", {"width": 32}, "another width needs pretrain=true"),
+        ("generalist", {"pretrain": True, "start": "Allocation-flow"}, "takes no start"),
+    ],
+)
+def test_what_it_cannot_do_is_refused_before_a_run_is_made(name, settings, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        train(te_gym.load_task("Allocation-Demo-v0"), name, tmp_path / "run", settings=settings)
+    assert not (tmp_path / "run").exists()
