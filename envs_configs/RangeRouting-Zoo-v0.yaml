@@ -1,10 +1,12 @@
 version: 1
-description: Unseen traffic on unseen networks of 8 to 25 nodes; synthetic bursty traffic; needs no download
+description: Unseen traffic on unseen networks of 8 to 25 nodes; synthetic heavy-tailed traffic; needs no download
 environment: RangeRouting-v0
 family: families/zoo.yaml
 core: true
 traffic:
-  model: bursty
+  model: heavy-tailed
+  sigma: 1.5
+  noise: 0.25
   steps: 60
   seed: 0
 paths: shortest

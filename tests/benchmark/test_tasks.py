@@ -44,7 +44,7 @@ FINGERPRINTS = {
     "Endpoint-Demo-v0": "855f19d96d218a4d",
     "Local-Abilene-v0": "d4268d04c6ee0b32",
     "Local-Brain-v0": "0eb6d618ab26cd39",
-    "Local-Zoo-v0": "8854a285e94dccde",
+    "Local-Zoo-v0": "2bc4e62d3054155b",
     "RangeRouting-Abilene-v0": "addfba26c4a41b54",
     "RangeRouting-Brain-v0": "040048d230a6b7b8",
     "RangeRouting-Cernet-v0": "bfaeb34145b892fe",
@@ -53,7 +53,7 @@ FINGERPRINTS = {
     "RangeRouting-PodA-v0": "d11a0ff2d01e9e08",
     "RangeRouting-PodB-v0": "aa8ec8961682b7a3",
     "RangeRouting-Tiscali-v0": "ac3d01df58d1b75c",
-    "RangeRouting-Zoo-v0": "304910940c1500a3",
+    "RangeRouting-Zoo-v0": "7d3f8ee92beb9632",
 }
 
 
