@@ -4,11 +4,15 @@ from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from te_gym import load_task, oracles, simulation
+from te_gym.benchmark.leaderboard.folder import read_folder
+from te_gym.benchmark.leaderboard.standings import CONTROL, tables_of
+from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.envs.forms.drawing import add_colour_bar, draw_network
 
-from published import ROOT, TIMED, result_of
+from published import RESULTS, ROOT, TIMED, result_of
 
 _IMAGES = ROOT / "docs" / "images"
 _TASKS = ("RangeRouting-Abilene-v0", "RangeRouting-Geant-v0")
@@ -28,7 +32,14 @@ _STYLES = {
     "ecmp": ("#969696", ":"),
     "range-target": ("black", ":"),
 }
+_KINDS = {
+    "control": ("a fixed or random action", "#e7298a"),
+    "rule": ("a rule", "#969696"),
+    "general-rl": ("a general RL algorithm", "#d98c00"),
+    "learned": ("a model made for the problem", "#08306b"),
+}
 _MARKERS = {
+    "generalist": ("#6a51a3", "o"),
     "lp-all": ("black", "s"),
     "dual-ascent": ("black", "*"),
     "load-gnn": ("#08306b", "o"),
@@ -65,6 +76,26 @@ def two_routings() -> None:
         axes.set_title(f"{name}\n{outcome.satisfied:.0%} of demand delivered, score {score:.2f}")
     add_colour_bar(bar)
     figure.savefig(_IMAGES / "two-routings.png", metadata={"Software": None})
+
+
+def challenge() -> None:
+    """Each task's rows from the best down, without the solvers and the untrained models."""
+    tables = {table.task: table for table in tables_of(*read_folder(RESULTS))}
+    figure = Figure(figsize=(11, 6.4), dpi=100, layout="constrained")
+    for axes, task in zip(figure.subplots(2, 3).flat, Suite("challenge").tasks, strict=True):
+        table = tables[task.name]
+        rows = [row for row in table.rows if row.competes and "untrained" not in row.method]
+        for place, row in enumerate(reversed(rows)):
+            (value, low, high), colour = row.value, _KINDS[row.kind][1]
+            axes.errorbar(value, place, xerr=[[value - low], [high - value]], fmt="o", color=colour)
+        axes.axvline(table.ranked[CONTROL].value.value, color=_KINDS["control"][1], linewidth=0.8)
+        axes.set_yticks(range(len(rows)), [row.method for row in reversed(rows)])
+        axes.set(title=task.name, xlabel=f"test {table.ranked_on}", xlim=(0.5, 1.02))
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#eeeeee")
+    keys = [Line2D([], [], marker="o", ls="", color=c, label=name) for name, c in _KINDS.values()]
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
+    figure.savefig(_IMAGES / "challenge.png", metadata={"Software": None})
 
 
 def sorted_ratios() -> None:

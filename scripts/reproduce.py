@@ -18,7 +18,7 @@ from te_gym.methods.context import context_for
 from te_gym.methods.registry import installed_method
 from te_gym.methods.runs import CURVE, WEIGHTS
 
-from plots import score_against_time, sorted_ratios, two_routings
+from plots import challenge, score_against_time, sorted_ratios, two_routings
 from published import PRETRAINED, ROOT, SETTINGS, SUITES, file_of, jobs, runs_on
 from tables import with_tables
 
@@ -103,6 +103,7 @@ def main() -> None:
     if not arguments.tables:
         repeat(arguments.only, arguments.train)
     two_routings()
+    challenge()
     sorted_ratios()
     score_against_time()
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
