@@ -171,7 +171,7 @@ def test_a_task_file_may_come_from_windows(encoding, tmp_path):
     ("text", "cause"),
     [
         ("", "expected keys and values"),
-        ("environment: Allocation-v0", "'network' is missing"),
+        ("environment: Allocation-v0", "give a network, or else a family"),
         (
             SMALL_TASK.replace("network", "netwrok"),
             "line 3: unknown key 'netwrok'; did you mean 'network'",
