@@ -5,7 +5,7 @@ Importing this package, or listing its methods, does not import torch. `te_gym.a
 
 from .bridges.convert import to_dataset, to_pyg, to_sb3
 from .bridges.tensors import torch_env
-from .fused_rounds import fused_rounds
+from .rounds_kernel import fused_rounds
 from .training.agent import Agent
 from .training.settings import Settings
 from .training.trainer import Trainer, cosine, geometric

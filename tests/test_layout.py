@@ -19,7 +19,7 @@ KIT = (
     "te_gym.agents.training",
     "te_gym.agents.nn",
     "te_gym.agents.bridges",
-    "te_gym.agents.fused_rounds",
+    "te_gym.agents.rounds_kernel",
 )
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts)
@@ -83,7 +83,7 @@ def names_in(source):
     tree, declared = ast.parse(source), set()
     for node in ast.walk(tree):
         called = isinstance(node, ast.Call) and ast.unparse(node.func) == "works_in"
-        if called or (isinstance(node, ast.keyword) and node.arg == "environments"):
+        if called or (isinstance(node, ast.keyword) and node.arg in ("environments", "problems")):
             declared |= set(ast.walk(node))
     constants = (node for node in set(ast.walk(tree)) - declared if isinstance(node, ast.Constant))
     return [node.value for node in constants if node.value in BUILT_IN]

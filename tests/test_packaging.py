@@ -99,7 +99,19 @@ def home(wheel, tmp_path_factory):
     venv.create(home, symlinks=os.name != "nt")
     install(home, wheel)
     Path(place(home, "purelib"), "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    lend_kernels(place(home, "purelib"))
     return home
+
+
+def lend_kernels(packages):
+    """Compiling them again would take minutes. numba knows a source by its time and size."""
+    for name, target in SOURCE.items():
+        for path in [*(ROOT / name).rglob("*.py"), *(ROOT / name).rglob("*.nb[ic]")]:
+            copy = packages / target / path.relative_to(ROOT / name)
+            if path.suffix == ".py":
+                shutil.copystat(path, copy)
+            elif copy.parent.is_dir():
+                shutil.copy(path, copy)
 
 
 def place(home, kind):

@@ -43,7 +43,7 @@ class Pretrained(Agent):
 
     def weights_for(self, context: Context) -> str:
         name = context.environment.removesuffix("-v0")
-        return f"{name}-{context.options['objective']}" if name == "Allocation" else name
+        return f"{name}-{context.options['objective']}" if "penalty" in context.options else name
 
     def complete(self, context: Context, settings: Mapping[str, Any]) -> dict[str, Any]:
         rounds, steps = self.problems[context.environment]
@@ -61,7 +61,7 @@ class Pretrained(Agent):
 @dataclass(frozen=True)
 class Generalist(Pretrained):
     def __call__(self, context: Context) -> Policy:
-        if context.environment != "Allocation-v0" or context.device not in ("auto", "cpu"):
+        if "penalty" not in context.options or context.device not in ("auto", "cpu"):
             return super().__call__(context)
         settings, weights = self.shipped_arrays(self.weights_for(context))
         return compiled(context.scenario, context.options, weights, settings["rounds"])
@@ -77,17 +77,15 @@ def compiled(
     )
 
 
-_PROBLEMS = {
-    "Allocation-v0": (24, 1000),
-    "CriticalFlow-v0": (12, 800),
-    "RangeRouting-v0": (16, 2400),
-    "Local-v0": (3, 1000),
-}
-
 generalist = Generalist(
     name="generalist",
     summary="Pretrained for any network: it simulates its own proposal, and corrects it.",
-    environments=tuple(_PROBLEMS),
+    environments=("Allocation-v0", "CriticalFlow-v0", "RangeRouting-v0", "Local-v0"),
     trainer=f"{__name__}.train:GeneralistTrainer",
-    problems=_PROBLEMS,
+    problems={
+        "Allocation-v0": (24, 1000),
+        "CriticalFlow-v0": (12, 800),
+        "RangeRouting-v0": (16, 2400),
+        "Local-v0": (3, 1000),
+    },
 )

@@ -10,9 +10,9 @@ import pytest
 import te_gym
 from te_gym._documents import to_json
 from te_gym._storage import write_atomically
-from te_gym.benchmark.leaderboard.board import board_of
 from te_gym.benchmark.leaderboard.folder import read_folder
 from te_gym.benchmark.leaderboard.publish import write_site
+from te_gym.benchmark.leaderboard.standings import tables_of
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.benchmark.sweeps.sweep import pending
 from te_gym.results.verification import verify
@@ -32,12 +32,18 @@ def test_every_job_has_its_result_or_has_timed_out_and_nothing_else_is_there():
 
 
 @needs_data
-def test_the_core_results_are_of_todays_suite():
-    assert pending(Suite("core").jobs(), RESULTS) == []
+@pytest.mark.parametrize("suite", ["challenge", "core"])
+def test_the_results_are_of_todays_suite(suite):
+    assert pending(Suite(suite).jobs(), RESULTS) == []
 
 
-def test_ppo_beats_random_and_its_own_start_on_every_core_task():
-    tables = {table.task: table.ranked for table in board_of(RESULTS).tables}
+@pytest.fixture(scope="module")
+def board():
+    return {table.task: table for table in tables_of(*read_folder(RESULTS))}
+
+
+def test_ppo_beats_random_and_its_own_start_on_every_core_task(board):
+    tables = {task: table.ranked for task, table in board.items()}
     for rows in (tables[task.name] for task in Suite("core").tasks):
         assert len(rows["ppo"].results) == 3
         assert rows["ppo"].score.low > max(
@@ -63,8 +69,8 @@ def test_every_row_is_of_the_current_version_with_its_commit_and_hardware():
         assert one.origin.hardware.cpu
 
 
-def test_every_task_up_to_uscarriers_size_has_its_control():
-    lacking = [table.task for table in board_of(RESULTS).tables if table.gap is None]
+def test_every_task_up_to_uscarriers_size_has_its_control(board):
+    lacking = [task for task, table in board.items() if table.gap is None]
     assert {task.split("-")[1][:3] for task in lacking} == {"Kdl", "ASN", "Cog"}
 
 

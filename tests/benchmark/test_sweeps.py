@@ -245,8 +245,9 @@ def test_a_wrong_suite_is_refused_with_its_line(method, message, suite, tmp_path
 
 
 def test_the_built_in_suites_share_out_the_tasks():
-    core, extended = ([task.name for task in Suite(name).tasks] for name in ("core", "extended"))
-    assert (len(core), sorted(core + extended)) == (7, te_gym.task_names())
+    suites = [[t.name for t in Suite(name).tasks] for name in ("challenge", "core", "extended")]
+    assert list(map(len, suites[:2])) == [6, 7]
+    assert sorted(name for names in suites for name in names) == te_gym.task_names()
 
 
 @pytest.mark.parametrize("flag", ["--workers", "--threads"])
