@@ -109,7 +109,8 @@ class Corrector(nn.Module):
             yield (splits := logits.exp())
 
     def decide(self, problem: Problem, rounds: int) -> Tensor:
-        return reduce(lambda _, splits: splits, self(problem, rounds))
+        last: Tensor = reduce(lambda _, splits: splits, self(problem, rounds))
+        return last
 
     def _move(
         self, cost: Tensor, splits: Tensor, last: Tensor, size: Tensor, clock: Tensor, pace: float
@@ -120,4 +121,4 @@ class Corrector(nn.Module):
         seen = torch.stack([(size + 0.003).log() / 2, *(3 * one.sum(1) for one in sums)])
         step, momentum = self.pair(seen, clock).exp()[:, :, None]
         step = step / (1 + size[:, None].clamp(max=1))
-        return (0.1 * momentum * last).addcmul(step, regret, value=-pace)
+        return torch.addcmul(0.1 * momentum * last, step, regret, value=-pace)

@@ -13,7 +13,7 @@ class Sources(VecEnv):
     def __init__(self, teams: Any, central: bool) -> None:
         self._teams, self._central, self._agents = teams, central, len(teams.possible_agents)
         views = self._apart(teams.reset(seed=0)[0])
-        boxes = {key: spaces.Box(0.0, np.inf, part.shape[1:]) for key, part in views.items()}
+        boxes = [(key, spaces.Box(0.0, np.inf, views[key].shape[1:])) for key in sorted(views)]
         action = spaces.Box(-1.0, 1.0, (views["splits"][0].size,))
         super().__init__(teams.num_envs * self._agents, spaces.Dict(boxes), action)
 
@@ -67,4 +67,4 @@ def _summary(blocks: dict[str, np.ndarray]) -> np.ndarray:
     flow = blocks["splits"] * blocks["demand"][..., None] / np.where(room > 0, room, np.inf)
     rows, hot = flow.reshape(len(flow), -1), flow * (blocks["path_utilisation"] > 0.9 * top)
     parts = rows.max(1), np.linalg.norm(rows, axis=1), rows.sum(1), flow.sum((2, 3)).max(1)
-    return np.log1p(np.stack([*parts, hot.sum((1, 2, 3))], 1))
+    return np.asarray(np.log1p(np.stack([*parts, hot.sum((1, 2, 3))], 1)))

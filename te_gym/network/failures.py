@@ -30,8 +30,9 @@ class Failures:
     keep_connected: bool = False
 
     def __post_init__(self) -> None:
+        ends = self._range()
         if not isinstance(self.links, int):  # so that it can key a cache
-            object.__setattr__(self, "links", self._range())
+            object.__setattr__(self, "links", ends)
         number(self.loss, "loss", 1, positive=True)
         whole(self.seed, "seed")
         whole(self.hold, "hold", 1)
