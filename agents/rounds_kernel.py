@@ -81,7 +81,7 @@ def fused_rounds(
             price, scale = _prices(loads.sum(0) * per_capacity, state, link, terms, mlu)
             given = price * per_capacity if mlu else price, F(scale), F(pace * calm), pair, mlu
             tiles.each(partial(answer, done + 1 == rounds, given), parts)
-        action = np.empty(scenario.paths.mask.shape, F)
+        action: np.ndarray = np.empty(scenario.paths.mask.shape, F)
         for tile, pairs in zip(parts, each, strict=True):
             action[tile.rows] = pairs.splits[: action.shape[1]].T
         return action

@@ -97,7 +97,9 @@ class CriticalFlow(Ground):
             held, before, _ = self._step(model, rounds // 2 + 1, demands[0], capacity, idle)
         _, after, used = self._step(model, rounds, demands[1], capacity, held)
         moved = ((before - after).relu().sum(1) * demands[1]).sum(1) * inverse(demands[1].sum(1))
-        return (soft_mlu(used, 100) + _CAUTION * self.options["penalty_above"] * moved).mean()
+        return (
+            soft_mlu(used, 100) + _CAUTION * float(self.options["penalty_above"]) * moved
+        ).mean()
 
     def _step(
         self, model: Chooser, rounds: int, demand: Tensor, capacity: Tensor, held: Tensor

@@ -73,7 +73,9 @@ class Ground:
     def __init__(self, scenario: Scenario, options: dict[str, Any], device: torch.device) -> None:
         self.scenario, self.options, self.device = scenario, options, device
         flow = options.get("objective") in ("flow", "latency")
-        self.rules = (options["objective"], options["penalty"]) if flow else ("mlu", 0.0)
+        self.rules: tuple[str, float] = (
+            (options["objective"], options["penalty"]) if flow else ("mlu", 0.0)
+        )
 
     @cached_property
     def paths(self) -> Paths:

@@ -39,7 +39,7 @@ def _features(seen: Mapping[str, Tensor]) -> tuple[Tensor, tuple[Tensor, ...]]:
         *(size.clamp(max=3), (size + 0.01).log() / 2, (ratio(demand, usual) + 0.1).log() / 2),
         *(2 * splits, stretch.log1p(), capacity.log1p()),
     ]
-    return torch.stack(torch.broadcast_tensors(*parts), -1) * live[..., None], rows
+    return torch.stack([part.expand_as(live) for part in parts], -1) * live[..., None], rows
 
 
 class PathActor(nn.Module):
@@ -77,8 +77,8 @@ class Critic(nn.Module):
         features, rows = _features(seen)
         pairs = (self.path(features) * weight[rows]).sum(1)
         own = pairs.new_zeros(len(flow), pairs.shape[1]).index_add(0, rows[0], pairs)
-        parts = [own, torch.stack(links, 1)]
-        value: Tensor = self.out(torch.cat([*parts, *[seen.get("team")] * ("team" in seen)], 1))
+        team = [seen["team"]] if "team" in seen else []
+        value: Tensor = self.out(torch.cat([own, torch.stack(links, 1), *team], 1))
         return value
 
 

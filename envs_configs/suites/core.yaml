@@ -54,12 +54,10 @@ methods:
   - {agent: larri, seeds: *others}
   - {agent: larri-tuned, shipped: true}
   - {agent: larri-tuned, seeds: *others}
-  # Pretrained on generated networks, so every job of one problem and seed trains the same weights.
+  # Pretrained on generated networks.
   - {agent: generalist, shipped: true}
-  - {agent: generalist, settings: {pretrain: true}, seeds: *others}
   - {agent: generalist, name: generalist-untrained, settings: {pretrain: true, steps: 0}}
   - {agent: harp, shipped: true, tasks: ["*MLU*"]}
-  - {agent: harp, settings: {pretrain: true}, seeds: *others, tasks: ["*MLU*"]}
   # Stable-Baselines3, on the default settings.
   - {agent: ppo, seeds: *three}
   # Either policy starts from the same action, and the graph policy's file is the smaller.

@@ -101,7 +101,7 @@ def measure(
             if step % trial.length == 0:
                 observation, played = trial.begin(step), []
             observation = trial.shown(observation)
-            seen, began = private and copy.deepcopy(observation), time.perf_counter()
+            seen, began = copy.deepcopy(observation) if private else None, time.perf_counter()
             action = untensored(trial.policy(observation))
             seconds.append(delays[step] if delays else time.perf_counter() - began)
             by_links |= isinstance(action, LinkFlows)

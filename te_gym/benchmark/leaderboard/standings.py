@@ -81,7 +81,7 @@ class Row:
     def marks(self) -> list[str]:
         """Of any seed, so that one which broke the rules cannot hide among the others."""
         marks = {mark for result in self.results for mark in result.marks}
-        steps = (one.training and one.training.steps for one in self.results)
+        steps = (one.training.steps if one.training else None for one in self.results)
         spent = max(math.inf if one is None else one for one in steps)
         if self.kind == "general-rl" and spent > _budget(self.results[0].task):
             marks.add("over-trained")

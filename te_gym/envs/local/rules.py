@@ -99,6 +99,6 @@ def _highest(trie: Trie, per_link: Floats32) -> Floats32:
     for row in range(len(per_link)):
         for entry in range(1, len(link)):
             values[entry] = max(per_link[row, link[entry]], values[rest[entry]])
-        for path, entry in enumerate(entries):
-            found[row, path] = values[entry]
+        for path, first in enumerate(entries):
+            found[row, path] = values[first]
     return found.reshape(len(per_link), *head.shape)
