@@ -53,5 +53,6 @@ methods:
   - {agent: dual-ascent, tasks: ["asn-*"]}
   # `generalist` on the same, with no training
   - {agent: generalist, shipped: true, tasks: ["*.yaml"]}
+  - {agent: generalist, settings: {pretrain: true}, seeds: [1, 2], tasks: [geant-latency.yaml]}
   - {agent: generalist, name: generalist-untrained, settings: {pretrain: true, steps: 0}, tasks: ["*-latency.yaml"]}
   - {agent: generalist, name: generalist-online, shipped: true, <<: *online}

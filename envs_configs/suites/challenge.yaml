@@ -25,8 +25,9 @@ methods:
   - {agent: generalist, shipped: true}
   - {agent: generalist, settings: {pretrain: true}, seeds: *others}
   - {agent: generalist, name: generalist-untrained, settings: {pretrain: true, steps: 0}}
-  - {agent: generalist, name: generalist-tuned, tasks: [Local-Brain-v0]}
+  - {agent: generalist, name: generalist-tuned, tasks: [Local-Brain-v0], seeds: *three}
   - {agent: harp, shipped: true}
+  - {agent: harp, settings: {pretrain: true}, seeds: *others}
   # Where the general algorithms start.
   - {agent: ppo, name: ppo-untrained, settings: {steps: 0, policy: graph}}
   - {agent: ippo, name: ippo-untrained, settings: {steps: 0}}

@@ -54,8 +54,9 @@ methods:
   - {agent: larri, seeds: *others}
   - {agent: larri-tuned, shipped: true}
   - {agent: larri-tuned, seeds: *others}
-  # Pretrained on generated networks.
+  # Pretrained on generated networks. The challenge has more seeds for the other problems.
   - {agent: generalist, shipped: true}
+  - {agent: generalist, settings: {pretrain: true}, seeds: *others, tasks: [Allocation-Abilene-v0, Allocation-Geant-v0]}
   - {agent: generalist, name: generalist-untrained, settings: {pretrain: true, steps: 0}}
   - {agent: harp, shipped: true, tasks: ["*MLU*"]}
   # Stable-Baselines3, on the default settings.
