@@ -1,12 +1,12 @@
 version: 1
-description: Decentralised control on unseen networks of 8 to 25 nodes; synthetic bursty traffic; needs no download
+description: Decentralised control on unseen networks of 8 to 25 nodes; synthetic heavy-tailed traffic; needs no download
 environment: Local-v0
 family: families/zoo.yaml
 core: true
 traffic:
-  model: bursty
-  rate: 0.01
-  size: 20
+  model: heavy-tailed
+  sigma: 1.5
+  noise: 0.5
   steps: 96
   seed: 0
 paths: shortest

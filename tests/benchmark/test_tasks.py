@@ -44,7 +44,7 @@ FINGERPRINTS = {
     "Endpoint-Demo-v0": "855f19d96d218a4d",
     "Local-Abilene-v0": "d4268d04c6ee0b32",
     "Local-Brain-v0": "0eb6d618ab26cd39",
-    "Local-Zoo-v0": "2bc4e62d3054155b",
+    "Local-Zoo-v0": "983c39c5e4881216",
     "RangeRouting-Abilene-v0": "addfba26c4a41b54",
     "RangeRouting-Brain-v0": "040048d230a6b7b8",
     "RangeRouting-Cernet-v0": "bfaeb34145b892fe",
