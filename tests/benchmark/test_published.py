@@ -1,5 +1,6 @@
 """What the project's own board must show."""
 
+import csv
 import os
 import re
 import subprocess
@@ -18,6 +19,7 @@ from te_gym.benchmark.sweeps.sweep import pending
 from te_gym.results.verification import verify
 
 import reproduce
+import tune
 from cases import needs_data
 from published import RESULTS, STUDIES, file_of, jobs, result_of
 
@@ -51,6 +53,28 @@ def test_ppo_beats_random_and_its_own_start_on_every_core_task(board):
         )
     rows = tables["Allocation-Abilene-v0"]
     assert rows["ppo-graph"].score.low > rows["shortest-path"].score.high
+
+
+def test_the_challenge_tells_algorithms_apart(board):
+    for task in Suite("challenge").tasks:
+        rows = board[task.name].ranked
+        general = [row.value for row in rows.values() if row.kind == "general-rl"]
+        learned = general + [row.value for row in rows.values() if row.kind == "learned"]
+        best = max(one.value for one in general)
+        assert best <= 0.97
+        assert max(one.low for one in learned) > min(one.high for one in learned)
+        if task.name in ("Allocation-Volatile-v0", "Local-Brain-v0"):
+            assert best >= rows["constant"].value.value + 0.03
+
+
+def test_each_general_algorithm_takes_the_best_of_its_three_trials():
+    trials = list(csv.DictReader(tune.TUNING.read_text("utf-8").splitlines()))
+    tuned = tune.tuned_jobs()
+    assert len(trials) == 3 * len(tuned)
+    for job in tuned:
+        own = (t for t in trials if (t["task"], t["method"]) == (job.task.name, job.name))
+        scores = {float(t["learning_rate"]): float(t["validation"]) for t in own}
+        assert scores[job.settings["learning_rate"]] == max(scores.values()), job.label
 
 
 @needs_data
