@@ -1,5 +1,7 @@
 """A decision of `generalist`, against `dual-ascent` stopped as soon as it is as good."""
 
+from functools import partial
+
 import te_gym
 from te_gym import oracles, simulation
 from te_gym.methods.context import context_for
@@ -32,7 +34,9 @@ def measure(name: str) -> None:
     prices = oracles.PathSolver(scenario, *rules).ascend(
         scenario.demand(step - 1), capacity, 0.005
     )[1]
-    ascent, theirs = certificates(build_tiles(scenario, *rules), demand, capacity, prices), 0.0
+    start = partial(certificates, build_tiles(scenario, *rules), demand, capacity, prices)
+    next(start())  # so that no kernel is compiled on the clock
+    ascent, theirs = start(), 0.0
     for _ in range(MOST):
         (splits, _), seconds = timed(lambda: next(ascent))
         theirs += seconds
