@@ -7,12 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from te_gym import load_task, oracles, simulation
-from te_gym.benchmark.leaderboard.folder import read_folder
-from te_gym.benchmark.leaderboard.standings import CONTROL, tables_of
+from te_gym.benchmark.leaderboard.standings import CONTROL
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.envs.forms.drawing import add_colour_bar, draw_network
 
-from published import RESULTS, ROOT, TIMED, result_of
+from published import ROOT, TIMED, result_of, standings
 
 _IMAGES = ROOT / "docs" / "images"
 _TASKS = ("RangeRouting-Abilene-v0", "RangeRouting-Geant-v0")
@@ -80,10 +79,9 @@ def two_routings() -> None:
 
 def challenge() -> None:
     """Each task's rows from the best down, without the solvers and the untrained models."""
-    tables = {table.task: table for table in tables_of(*read_folder(RESULTS))}
     figure = Figure(figsize=(11, 6.4), dpi=100, layout="constrained")
     for axes, task in zip(figure.subplots(2, 3).flat, Suite("challenge").tasks, strict=True):
-        table = tables[task.name]
+        table = standings()[task.name]
         rows = [row for row in table.rows if row.competes and "untrained" not in row.method]
         for place, row in enumerate(reversed(rows)):
             (value, low, high), colour = row.value, _KINDS[row.kind][1]

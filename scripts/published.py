@@ -6,7 +6,8 @@ from typing import Any
 
 import te_gym
 from te_gym.agents.training.agent import TRAINED_ON, Agent
-from te_gym.benchmark.leaderboard.standings import suite_tasks
+from te_gym.benchmark.leaderboard.folder import read_folder
+from te_gym.benchmark.leaderboard.standings import Table, suite_tasks, tables_of
 from te_gym.benchmark.sweeps.jobs import Job
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.methods.registry import installed_method
@@ -95,6 +96,12 @@ SETTINGS: dict[tuple[str, str], dict[str, Any]] = {
 def jobs() -> list[tuple[Job, Path]]:
     """Each, with its folder."""
     return [(job, folder) for suite, folder in SUITES.items() for job in Suite(suite).jobs()]
+
+
+@cache
+def standings() -> dict[str, Table]:
+    """Those of `results/`, by task."""
+    return {table.task: table for table in tables_of(*read_folder(RESULTS))}
 
 
 def tasks_of(environment: str) -> list[str]:

@@ -3,12 +3,11 @@
 import csv
 import re
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 
 import te_gym
 from te_gym.agents.training.agent import Agent
-from te_gym.benchmark.leaderboard.folder import read_folder
-from te_gym.benchmark.leaderboard.standings import CONTROL, Table, tables_of
+from te_gym.benchmark.leaderboard.standings import CONTROL, Table
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.methods.registry import installed_method
 from te_gym.methods.runs import CURVE
@@ -18,10 +17,10 @@ from papers import PAPERS, papers
 from published import (
     LARGE,
     METHODS,
-    RESULTS,
     TIMED,
     file_of,
     result_of,
+    standings,
     tasks_of,
 )
 
@@ -102,7 +101,7 @@ def general_algorithms() -> Rows:
 
 
 def challenge() -> Rows:
-    tables = [_tables()[task.name] for task in Suite("challenge").tasks]
+    tables = [standings()[task.name] for task in Suite("challenge").tasks]
     names = dict.fromkeys(job.name for job in Suite("challenge").jobs())
 
     def shown(table: Table, name: str) -> str:
@@ -118,7 +117,7 @@ def challenge() -> Rows:
 
 def zero_shot() -> Rows:
     rows = [["task", "`generalist`", "untrained", "`harp`", "`constant`", "the best other"]]
-    for task, table in sorted(_tables().items()):
+    for task, table in sorted(standings().items()):
         if not result_of(task, "generalist"):
             continue
         own = ("generalist", "generalist-untrained", "harp", CONTROL)
@@ -198,13 +197,8 @@ TABLES: dict[str, Callable[..., Rows]] = {
 }
 
 
-@cache
-def _tables() -> dict[str, Table]:
-    return {table.task: table for table in tables_of(*read_folder(RESULTS))}
-
-
 def _core() -> list[Table]:
-    return [_tables()[task.name] for task in Suite("core").tasks]
+    return [standings()[task.name] for task in Suite("core").tasks]
 
 
 def _beside_control(table: Table, method: str) -> str:

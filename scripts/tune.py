@@ -23,8 +23,8 @@ TUNING = STUDIES / "tuning.csv"
 FACTORS, SEED = (1 / 3, 1, 3), 100
 
 
-def tuned_jobs(suite: str = "challenge") -> list[Job]:
-    jobs = (job for job in Suite(suite).jobs() if job.seed == 0 and job.settings is not None)
+def tuned_jobs() -> list[Job]:
+    jobs = (job for job in Suite("challenge").jobs() if job.seed == 0 and job.settings is not None)
     return [j for j in jobs if kind_of(installed_method(j.agent), j.settings) == "general-rl"]
 
 
@@ -44,16 +44,14 @@ def trials(job: Job) -> dict[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="*", help="TASK/METHOD")
-    parser.add_argument("--suite", default="challenge")
-    parser.add_argument("--out", type=Path, default=TUNING)
     given = parser.parse_args()
-    for job in (job for job in tuned_jobs(given.suite) if job.matches(given.only)):
+    for job in (job for job in tuned_jobs() if job.matches(given.only)):
         rows = [[job.task.name, job.name, *map(str, trial)] for trial in trials(job).items()]
         with FileLock(Path(tempfile.gettempdir(), "te-gym-tuning.lock")):
-            known = csv.reader(given.out.read_text().splitlines()[1:] if given.out.exists() else [])
+            known = csv.reader(TUNING.read_text().splitlines()[1:] if TUNING.exists() else [])
             rows += [row for row in known if row[:2] != rows[0][:2]]
             lines = ["task,method,learning_rate,validation", *sorted(map(",".join, rows))]
-            given.out.write_text("\n".join(lines) + "\n")
+            TUNING.write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

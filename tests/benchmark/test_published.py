@@ -13,7 +13,6 @@ from te_gym._documents import to_json
 from te_gym._storage import write_atomically
 from te_gym.benchmark.leaderboard.folder import read_folder
 from te_gym.benchmark.leaderboard.publish import write_site
-from te_gym.benchmark.leaderboard.standings import tables_of
 from te_gym.benchmark.sweeps.suite import Suite
 from te_gym.benchmark.sweeps.sweep import pending
 from te_gym.results.verification import verify
@@ -21,7 +20,7 @@ from te_gym.results.verification import verify
 import reproduce
 import tune
 from cases import needs_data
-from published import RESULTS, STUDIES, file_of, jobs, result_of
+from published import RESULTS, STUDIES, file_of, jobs, result_of, standings
 
 
 def test_every_job_has_its_result_or_has_timed_out_and_nothing_else_is_there():
@@ -41,7 +40,7 @@ def test_the_results_are_of_todays_suite(suite):
 
 @pytest.fixture(scope="module")
 def board():
-    return {table.task: table for table in tables_of(*read_folder(RESULTS))}
+    return standings()
 
 
 def test_ppo_beats_random_and_its_own_start_on_every_core_task(board):
