@@ -39,8 +39,7 @@ def test_agents_repeat_their_results_and_beat_the_control(task):
     control = "shortest-path" if "MLU" in task else "admm"
     scores = {control: result_of(task, control).mean["score"]}
     for method in ("teal", "load-gnn"):
-        slow = "Failures" in task or (task, method) == ("Allocation-Abilene-v0", "load-gnn")
-        scores[method] = (result_of if slow else repeated)(task, method).mean["score"]
+        scores[method] = repeated(task, method).mean["score"]
         assert scores[method] >= FLOORS.get((task, method), 0)
     assert min(scores, key=scores.get) == control
 
